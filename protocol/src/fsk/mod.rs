@@ -1,0 +1,3 @@
+//! The `fsk` link: spike snippets over Manchester-coded FSK (Bonfanti et al., 2012).
+
+pub mod air;

@@ -1,0 +1,3 @@
+//! The `pwm` link: 32 channels, time-multiplexed as pulse widths (Yin, 2009).
+
+pub mod air;
