@@ -1,1 +1,13 @@
-//! Emulated implants.
+//! Emulated implants and their radio channels, which know nothing of the receiver.
+//!
+//! Everything is seeded, so equal settings give equal signals, and streamed, so memory does not
+//! grow with duration.
+
+mod amplifier;
+pub mod electrodes;
+pub mod pwm;
+mod random;
+mod span;
+mod validate;
+
+pub use span::Span;
