@@ -5,8 +5,12 @@
 
 mod amplifier;
 pub mod electrodes;
+pub mod fsk;
+mod phasor;
 pub mod pwm;
+pub mod radio;
 mod random;
+mod sinc;
 mod span;
 mod validate;
 

@@ -9,6 +9,9 @@ use rand_distr::StandardNormal;
 pub enum Purpose {
     Neurons,
     PwmNoise,
+    FskNoise,
+    IdleFiller,
+    Radio,
 }
 
 pub fn stream(seed: u64, purpose: Purpose) -> SmallRng {

@@ -1,11 +1,11 @@
 //! A sampled recording, turned back into continuous time by windowed-sinc interpolation.
 
 use std::array;
-use std::f64::consts::PI;
 
 use anyhow::{Result, bail};
 
 use super::Electrodes;
+use crate::sinc::windowed_sinc;
 use crate::validate;
 
 /// With a Blackman window, enough for a flat response up to 0.4 of the rate.
@@ -117,11 +117,7 @@ impl<F: FnMut(&mut [f32]) -> Result<bool> + Send> Electrodes for Recorded<F> {
 /// The weights for a time `fraction` of a frame after the centre tap.
 fn kernel(fraction: f64) -> Taps {
     array::from_fn(|tap| {
-        let x = PI * (tap as f64 - CENTRE as f64 - fraction);
-        let sinc = if x == 0.0 { 1.0 } else { x.sin() / x };
-        let angle = x / (TAPS / 2) as f64;
-        let blackman = 0.42 + 0.5 * angle.cos() + 0.08 * (2.0 * angle).cos();
-        (sinc * blackman) as f32
+        windowed_sinc(tap as f64 - CENTRE as f64 - fraction, (TAPS / 2) as f64) as f32
     })
 }
 

@@ -22,7 +22,7 @@ where
 /// Holds the line low during each dropout, cutting short any pulse that straddles either end.
 ///
 /// Dropouts may overlap and come in any order. The line is taken to start low, and only changes of
-/// level come out.
+/// level come out. Apply [`until`] first: a dropout is read through to its end.
 pub fn with_dropouts<I>(edges: I, dropouts: &[Span]) -> impl Iterator<Item = Result<Edge>> + use<I>
 where
     I: Iterator<Item = Result<Edge>>,

@@ -1,5 +1,8 @@
 //! The emulators against formulas and published figures.
 
 mod electrodes;
+mod fsk;
 mod measure;
+mod modulation;
 mod pwm;
+mod radio;

@@ -1,0 +1,83 @@
+//! The impairments, in the order in which a signal meets them.
+
+use std::f64::consts::TAU;
+use std::mem;
+
+use anyhow::Result;
+use rand::rngs::SmallRng;
+
+use super::Config;
+use super::fading::Fading;
+use crate::phasor::phasor;
+use crate::random::{self, Purpose, gaussian};
+use crate::validate::positive;
+
+/// Fading, carrier offset and phase noise, white noise, I/Q imbalance, then DC offset.
+pub struct Channel {
+    config: Config,
+    sample_rate_hz: f64,
+    fading: Fading,
+    /// Of I, and of Q.
+    noise_rms: f64,
+    phase_step_rms_turns: f64,
+    /// The starting phase plus the phase noise so far.
+    phase_turns: f64,
+    samples_done: i64,
+    rng: SmallRng,
+}
+
+impl Channel {
+    /// A channel for samples at `sample_rate_hz`. The line's bit rate only gives Eb its meaning.
+    /// Fails if a setting is out of range.
+    pub fn new(mut config: Config, sample_rate_hz: f64, bit_rate_hz: f64) -> Result<Self> {
+        config.validate()?;
+        positive("the sample rate in Hz", sample_rate_hz)?;
+        positive("the bit rate in Hz", bit_rate_hz)?;
+        let bit_energy = config.amplitude.powi(2) / bit_rate_hz;
+        let noise_density = config
+            .ebn0_db
+            .map_or(0.0, |db| bit_energy / 10f64.powf(db / 10.0));
+        Ok(Self {
+            sample_rate_hz,
+            fading: Fading::new(
+                mem::take(&mut config.levels),
+                mem::take(&mut config.dropouts),
+            ),
+            noise_rms: (noise_density * sample_rate_hz / 2.0).sqrt(),
+            phase_step_rms_turns: (TAU * config.linewidth_hz / sample_rate_hz).sqrt() / TAU,
+            phase_turns: config.phase_deg / 360.0,
+            samples_done: 0,
+            rng: random::stream(config.seed, Purpose::Radio),
+            config,
+        })
+    }
+
+    /// Passes the next samples through, in place. How they are cut into blocks changes nothing.
+    pub fn apply(&mut self, samples: &mut [[f32; 2]]) {
+        let config = &self.config;
+        let scale = config.amplitude / config.input_amplitude;
+        let i_gain = 10f64.powf(config.gain_imbalance_db / 40.0);
+        let (lean_sin, lean_cos) = config.phase_imbalance_deg.to_radians().sin_cos();
+        let (q_from_i, q_from_q) = (lean_sin / i_gain, lean_cos / i_gain);
+        let [i_dc, q_dc] = config.dc_offset.map(|offset| offset * config.amplitude);
+
+        for sample in samples {
+            let time_s = self.samples_done as f64 / self.sample_rate_hz;
+            self.samples_done += 1;
+
+            let gain = scale * self.fading.gain(time_s);
+            let [i, q] = sample.map(|value| gain * f64::from(value));
+
+            let mean_offset_hz =
+                config.carrier_offset_hz + config.carrier_drift_hz_per_s * time_s / 2.0;
+            let [cos, sin] = phasor(self.phase_turns + mean_offset_hz * time_s).map(f64::from);
+            self.phase_turns += gaussian(&mut self.rng, self.phase_step_rms_turns);
+
+            let [i, q] = [i * cos - q * sin, i * sin + q * cos]
+                .map(|value| value + gaussian(&mut self.rng, self.noise_rms));
+
+            *sample =
+                [i * i_gain + i_dc, i * q_from_i + q * q_from_q + q_dc].map(|value| value as f32);
+        }
+    }
+}
