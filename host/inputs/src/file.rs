@@ -1,0 +1,107 @@
+//! Opening users' files, and naming them in messages.
+
+use std::fmt::Display;
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::{Error, Result, anyhow, bail, ensure};
+use serde::de::DeserializeOwned;
+
+const MAX_METADATA_BYTES: u64 = 64 << 20;
+
+/// Containers that would otherwise pass for raw samples, and play as noise.
+const FOREIGN_FORMATS: [(&[u8], &str); 8] = [
+    (b"PK\x03\x04", "a ZIP archive, workbook or sigrok session"),
+    (b"\x1f\x8b\x08\x00", "compressed with gzip"),
+    (b"\x1f\x8b\x08\x08", "compressed with gzip"),
+    (b"\x93NUMPY", "a NumPy array"),
+    (b"\x89HDF", "an HDF5 file"),
+    (b"MATLAB ", "a MATLAB file"),
+    (b"fLaC", "FLAC audio"),
+    (b"<SALEAE>", "a Saleae binary export"),
+];
+
+/// Opens a regular file that is not empty, and returns it with its length.
+pub fn open(path: &Path) -> Result<(File, u64)> {
+    let unopened = |error| anyhow!("cannot be opened: {error}; check the path and its permissions");
+    // Asked before opening, because opening a pipe blocks.
+    let metadata = fs::metadata(path).map_err(unopened)?;
+    ensure!(!metadata.is_dir(), "is a folder; name a file in it");
+    ensure!(
+        metadata.is_file(),
+        "is a pipe or a device; save the data to a file first"
+    );
+    ensure!(metadata.len() > 0, "is empty; record or export it again");
+    Ok((File::open(path).map_err(unopened)?, metadata.len()))
+}
+
+/// The first bytes of a file, once it is known not to be in a format that no reader takes.
+pub fn signature(path: &Path) -> Result<Vec<u8>> {
+    let mut start = Vec::new();
+    open(path)?.0.take(64).read_to_end(&mut start)?;
+    if let Some((_, what)) = FOREIGN_FORMATS
+        .iter()
+        .find(|(magic, _)| start.starts_with(magic))
+    {
+        bail!("is {what}; unpack it, or export it in a format that docs/inputs.md lists");
+    }
+    Ok(start)
+}
+
+/// The extension in lower case; empty if there is none.
+pub fn extension(path: &Path) -> String {
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
+}
+
+/// Parses a JSON metadata file, with or without a byte-order mark.
+pub fn read_json<T: DeserializeOwned>(source: impl Read) -> Result<T> {
+    let mut bytes = Vec::new();
+    source
+        .take(MAX_METADATA_BYTES + 1)
+        .read_to_end(&mut bytes)?;
+    ensure!(
+        bytes.len() as u64 <= MAX_METADATA_BYTES,
+        "the metadata is larger than the limit of {} MiB; remove its annotations",
+        MAX_METADATA_BYTES >> 20
+    );
+    let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
+    serde_json::from_str(&text)
+        .map_err(|error| anyhow!("the metadata is not valid: {error}; correct or restore it"))
+}
+
+/// Puts the file's name before a warning or a cause.
+pub fn about(path: &Path, message: impl Display) -> String {
+    format!("{}: {message:#}", path.display())
+}
+
+/// Flattens an error into one message that starts with the file's name.
+pub fn blame(path: &Path) -> impl Fn(Error) -> Error {
+    move |error| Error::msg(about(path, error))
+}
+
+/// Quotes a piece of a file, cut short and made safe for a terminal.
+pub fn quote(text: &str) -> String {
+    const SHOWN: usize = 60;
+    let printable = |c: char| if c.is_control() { '?' } else { c };
+    let shown: String = text.chars().take(SHOWN).map(printable).collect();
+    let ellipsis = if text.chars().nth(SHOWN).is_some() {
+        "…"
+    } else {
+        ""
+    };
+    format!("`{shown}{ellipsis}`")
+}
+
+/// Lists the first few of what may be very many items.
+pub fn list(items: impl IntoIterator<Item = String>) -> String {
+    let mut items = items.into_iter();
+    let shown = items.by_ref().take(16).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}

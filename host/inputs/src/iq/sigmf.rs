@@ -1,0 +1,131 @@
+//! SigMF recordings: a `.sigmf-meta` and `.sigmf-data` pair, loose or in a `.sigmf` tar archive.
+
+use std::fs::File;
+use std::ops::Range;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use serde::Deserialize;
+
+use crate::file::{self, quote};
+use crate::pcm::{Encoding, Frames, Layout};
+
+const META: &str = "sigmf-meta";
+const DATA: &str = "sigmf-data";
+
+#[derive(Deserialize)]
+struct Metadata {
+    global: Global,
+    #[serde(default)]
+    captures: Vec<Segment>,
+}
+
+#[derive(Deserialize)]
+struct Global {
+    #[serde(rename = "core:datatype")]
+    datatype: String,
+    #[serde(rename = "core:sample_rate")]
+    sample_rate: Option<f64>,
+    #[serde(rename = "core:num_channels")]
+    channels: Option<u64>,
+    #[serde(rename = "core:dataset")]
+    dataset: Option<String>,
+    #[serde(rename = "core:trailing_bytes", default)]
+    trailing_bytes: u64,
+}
+
+#[derive(Deserialize)]
+struct Segment {
+    #[serde(rename = "core:header_bytes", default)]
+    header_bytes: u64,
+}
+
+/// The samples, and their rate if the metadata states it.
+pub fn open(path: &Path, warnings: &mut Vec<String>) -> Result<(Frames, Option<f64>)> {
+    let (Metadata { global, captures }, file, bytes) = match file::extension(path).as_str() {
+        "sigmf" => open_archive(path)?,
+        _ => open_pair(path)?,
+    };
+    ensure!(
+        global.channels.unwrap_or(1) == 1,
+        "interleaves several channels; export the one that is wanted"
+    );
+    ensure!(
+        captures
+            .iter()
+            .skip(1)
+            .all(|segment| segment.header_bytes == 0),
+        "has headers between its samples; export it as a plain .{DATA} file"
+    );
+    let header_bytes = captures.first().map_or(0, |segment| segment.header_bytes);
+    let layout = Layout {
+        bytes: bytes.start.saturating_add(header_bytes)
+            ..bytes.end.saturating_sub(global.trailing_bytes),
+        channels: 2,
+        encoding: encoding(&global.datatype)?,
+        big_endian: global.datatype.ends_with("_be"),
+    };
+    Ok((Frames::new(file, layout, warnings)?, global.sample_rate))
+}
+
+fn encoding(datatype: &str) -> Result<Encoding> {
+    Ok(
+        match datatype.trim_end_matches("_le").trim_end_matches("_be") {
+            "cu8" => Encoding::U8Symmetric,
+            "ci8" => Encoding::I8,
+            "ci16" => Encoding::I16,
+            "ci32" => Encoding::I32,
+            "cf32" => Encoding::F32,
+            "cf64" => Encoding::F64,
+            _ => bail!(
+                "holds {} samples; convert them to cf32_le or ci16_le",
+                quote(datatype)
+            ),
+        },
+    )
+}
+
+fn open_pair(path: &Path) -> Result<(Metadata, File, Range<u64>)> {
+    let open_part = |part: &Path| match file::open(part) {
+        Err(error) if part != path => Err(file::blame(part)(error)),
+        opened => opened,
+    };
+    let metadata: Metadata = file::read_json(open_part(&path.with_extension(META))?.0)?;
+    let dataset = metadata
+        .global
+        .dataset
+        .as_ref()
+        .and_then(|name| Path::new(name).file_name());
+    let data = dataset.map_or_else(
+        || path.with_extension(DATA),
+        |name| path.with_file_name(name),
+    );
+    let (file, length) = open_part(&data)?;
+    Ok((metadata, file, 0..length))
+}
+
+/// A tar archive stores its members whole, so the samples are read where they lie.
+fn open_archive(path: &Path) -> Result<(Metadata, File, Range<u64>)> {
+    const DAMAGED: &str = "is not a plain tar archive; unpack it and name its .sigmf-meta file";
+    let (file, length) = file::open(path)?;
+    let mut archive = tar::Archive::new(file);
+    let (mut metadata, mut bytes) = (None, None);
+    for entry in archive.entries_with_seek().ok().context(DAMAGED)? {
+        let entry = entry.ok().context(DAMAGED)?;
+        let start = entry.raw_file_position();
+        let end = start.saturating_add(entry.size()).min(length);
+        let repeated = match file::extension(&entry.path()?).as_str() {
+            META => metadata.replace(file::read_json(entry)?).is_some(),
+            DATA => bytes.replace(start..end).is_some(),
+            _ => false,
+        };
+        ensure!(
+            !repeated,
+            "holds several recordings; unpack it and name one .{META} file"
+        );
+    }
+    let (metadata, bytes) = metadata
+        .zip(bytes)
+        .context("lacks its metadata or its samples; export it again")?;
+    Ok((metadata, archive.into_inner(), bytes))
+}

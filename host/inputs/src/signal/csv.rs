@@ -1,0 +1,152 @@
+//! Tables with a row for each frame.
+//!
+//! The file is read twice. The first pass finds the rate and the length, and any bad row, before
+//! a long simulation has been spent on the rows above it.
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+
+use super::timing::Timing;
+use super::{Options, Source, is_monitor};
+use crate::file::{list, quote};
+use crate::text::decimal::Decimal;
+use crate::text::table::{Table, TimeColumn};
+
+pub struct Csv {
+    table: Table,
+    /// Each electrode's column, and the microvolts in its unit.
+    electrodes: Vec<(usize, f64)>,
+    rate_hz: Option<f64>,
+    rows: u64,
+}
+
+impl Csv {
+    pub fn open(path: &Path, options: &Options, warnings: &mut Vec<String>) -> Result<Self> {
+        let mut table = open_table(path, options)?;
+        let time = find_time(&table, options, warnings)?;
+        let electrodes = find_electrodes(&table, time, options, warnings)?;
+
+        let (mut timing, mut rows) = (Timing::default(), 0);
+        while table.advance()? {
+            if let Some(time) = time {
+                timing.add(table.time_ps(time)?, table.lines().number())?;
+            }
+            for &(column, _) in &electrodes {
+                table.number(column)?;
+            }
+            rows += 1;
+        }
+        Ok(Self {
+            table: table.reopen(path)?,
+            electrodes,
+            rate_hz: timing.rate_hz()?,
+            rows,
+        })
+    }
+}
+
+impl Source for Csv {
+    fn channels(&self) -> usize {
+        self.electrodes.len()
+    }
+
+    fn frames(&self) -> u64 {
+        self.rows
+    }
+
+    fn rate_hz(&self) -> Option<f64> {
+        self.rate_hz
+    }
+
+    fn read_frame(&mut self, microvolts: &mut [f32]) -> Result<bool> {
+        if !self.table.advance()? {
+            return Ok(false);
+        }
+        for (voltage, &(column, scale)) in microvolts.iter_mut().zip(&self.electrodes) {
+            *voltage = (self.table.number(column)? * scale) as f32;
+        }
+        Ok(true)
+    }
+}
+
+fn open_table(path: &Path, options: &Options) -> Result<Table> {
+    let table = Table::open(path)?;
+    match options.channels {
+        _ if !table.outline.could_be_one_column() => Ok(table),
+        Some(1) => Table::open_one_column(path),
+        Some(_) => Ok(table),
+        None => bail!(
+            "line {}: the commas may separate two columns or mark the decimals of one; \
+             give --channels 2 or --channels 1",
+            table.outline.first_line
+        ),
+    }
+}
+
+/// Without a header, a first column that only rises is time, unless `--channels` counts it in.
+fn find_time(
+    table: &Table,
+    options: &Options,
+    warnings: &mut Vec<String>,
+) -> Result<Option<TimeColumn>> {
+    let outline = &table.outline;
+    if let Some(column) = outline.time_column() {
+        return table.time_column(column).map(Some);
+    }
+    let width = outline.headings.len();
+    let first_column = outline
+        .column(0)
+        .filter_map(Decimal::parse)
+        .map(Decimal::to_f64);
+    let rises = outline.preview.len() > 1 && first_column.is_sorted_by(|a, b| a < b);
+    if !rises || outline.has_header() || width == 1 || options.channels == Some(width) {
+        return Ok(None);
+    }
+    if options.rate_hz.is_some() && options.channels.is_none() {
+        bail!(
+            "line {}: column 1 may be time or an electrode; \
+             leave --rate out if it is time, or give --channels {width}",
+            outline.first_line
+        );
+    }
+    warnings.push("there is no header, so column 1 is read as time in seconds".into());
+    table.time_column(0).map(Some)
+}
+
+fn find_electrodes(
+    table: &Table,
+    time: Option<TimeColumn>,
+    options: &Options,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<(usize, f64)>> {
+    let (mut units, mut left_out) = (Vec::new(), Vec::new());
+    for (column, heading) in table.outline.headings.iter().enumerate() {
+        if time.is_some_and(|time| time.column == column) || is_monitor(&heading.name) {
+            continue;
+        }
+        if table.holds_numbers(column) && !heading.is_time() && !table.outline.is_index(column) {
+            units.push((column, heading.microvolts()?));
+        } else if !heading.name.is_empty() {
+            left_out.push(quote(&heading.name));
+        }
+    }
+    if !left_out.is_empty() {
+        warnings.push(format!(
+            "columns that are not electrodes are left out: {}",
+            list(left_out)
+        ));
+    }
+    let mut assumed = None;
+    let mut assume = || *assumed.get_or_insert_with(|| options.assume_scale(warnings));
+    let electrodes: Vec<_> = units
+        .iter()
+        .map(|&(column, unit)| (column, unit.unwrap_or_else(&mut assume)))
+        .collect();
+    if assumed.is_none() {
+        electrodes
+            .iter()
+            .try_for_each(|&(_, scale)| options.confirm_scale(scale))?;
+    }
+    Ok(electrodes)
+}

@@ -1,0 +1,278 @@
+//! EDF, EDF+ and their 24-bit sibling BDF.
+//!
+//! Frames come at the rate of the fastest signal. A slower signal holds each of its samples.
+
+use std::fs::File;
+use std::io::{BufReader, Read};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::{Options, Source, is_monitor};
+use crate::file::{self, list, quote};
+use crate::pcm::{CHANGED_WHILE_READ, Encoding, check_channels};
+use crate::text::decimal::Decimal;
+use crate::text::heading::microvolts_per;
+
+/// The size of the general header, and of each signal's.
+const HEADER_BYTES: usize = 256;
+const MAX_RECORD_BYTES: usize = 64 << 20;
+const EDF_MAGIC: &[u8] = b"0       ";
+const BDF_MAGIC: &[u8] = b"\xffBIOSEMI";
+
+/// A header field's offset and width.
+type Field = (usize, usize);
+const VARIANT: Field = (192, 44);
+const RECORDS: Field = (236, 8);
+const RECORD_SECONDS: Field = (244, 8);
+const SIGNALS: Field = (252, 4);
+// The signals' headers are interleaved: all the labels, then all the transducers, and so on.
+const LABEL: Field = (0, 16);
+const UNIT: Field = (96, 8);
+const PHYSICAL_MIN: Field = (104, 8);
+const PHYSICAL_MAX: Field = (112, 8);
+const DIGITAL_MIN: Field = (120, 8);
+const DIGITAL_MAX: Field = (128, 8);
+const SAMPLES: Field = (216, 8);
+
+/// Whether a file's first bytes are those of an EDF or BDF file.
+pub fn is_edf(signature: &[u8]) -> bool {
+    signature.starts_with(EDF_MAGIC) || signature.starts_with(BDF_MAGIC)
+}
+
+struct Channel {
+    label: String,
+    /// Where its samples start in a record, and how many there are.
+    first: usize,
+    samples: usize,
+    /// Physical value = count × `gain` + `offset`.
+    gain: f64,
+    offset: f64,
+    /// Microvolts per physical unit, if that is a voltage.
+    unit: Option<f64>,
+}
+
+pub struct Edf {
+    file: BufReader<File>,
+    encoding: Encoding,
+    channels: Vec<Channel>,
+    record_s: f64,
+    frames_per_record: usize,
+    total: u64,
+    done: u64,
+    stored: Vec<u8>,
+    record: Vec<f32>,
+}
+
+impl Edf {
+    pub fn open(path: &Path, options: &Options, warnings: &mut Vec<String>) -> Result<Self> {
+        let (file, length) = file::open(path)?;
+        let mut file = BufReader::new(file);
+        let header = Header::read(&mut file, 1)?;
+        ensure!(
+            is_edf(&header.bytes),
+            "is not an EDF file; export one, or correct its extension"
+        );
+        ensure!(
+            !header.text(VARIANT, 0).ends_with("DF+D"),
+            "is discontinuous (EDF+D); convert it to EDF+C"
+        );
+        let encoding = if header.bytes.starts_with(BDF_MAGIC) {
+            Encoding::I24
+        } else {
+            Encoding::I16
+        };
+        let signals = header.number(SIGNALS, 0)? as usize;
+        check_channels(signals)?;
+        let (mut channels, record_samples) = read_channels(&Header::read(&mut file, signals)?)?;
+        let record_bytes = record_samples.saturating_mul(encoding.bytes());
+        ensure!(
+            record_bytes <= MAX_RECORD_BYTES,
+            "has data records larger than the limit of {} MiB; export it with shorter ones",
+            MAX_RECORD_BYTES >> 20
+        );
+        let frames_per_record = (channels.iter().map(|channel| channel.samples).max())
+            .context("holds only annotations; choose the file with the signals")?;
+        settle_units(&mut channels, options, warnings)?;
+        let slower = labels(&channels, |channel| channel.samples < frames_per_record);
+        if !slower.is_empty() {
+            warnings.push(format!(
+                "slower signals hold each sample until their next: {slower}"
+            ));
+        }
+
+        let body_bytes = length.saturating_sub(((signals + 1) * HEADER_BYTES) as u64);
+        let stated = header.number(RECORDS, 0)?;
+        let records = count_records(stated, body_bytes, record_bytes as u64, warnings)?;
+        Ok(Self {
+            file,
+            encoding,
+            channels,
+            record_s: header.number(RECORD_SECONDS, 0)?,
+            frames_per_record,
+            total: records * frames_per_record as u64,
+            done: 0,
+            stored: vec![0; record_bytes],
+            record: vec![0.0; record_samples],
+        })
+    }
+}
+
+impl Source for Edf {
+    fn channels(&self) -> usize {
+        self.channels.len()
+    }
+
+    fn frames(&self) -> u64 {
+        self.total
+    }
+
+    fn rate_hz(&self) -> Option<f64> {
+        Some(self.frames_per_record as f64 / self.record_s)
+    }
+
+    fn read_frame(&mut self, microvolts: &mut [f32]) -> Result<bool> {
+        if self.done == self.total {
+            return Ok(false);
+        }
+        let frame = (self.done % self.frames_per_record as u64) as usize;
+        if frame == 0 {
+            self.file
+                .read_exact(&mut self.stored)
+                .context(CHANGED_WHILE_READ)?;
+            self.encoding.decode(&self.stored, &mut self.record);
+        }
+        let full_scale = f64::from(1u32 << (8 * self.encoding.bytes() - 1));
+        for (voltage, channel) in microvolts.iter_mut().zip(&self.channels) {
+            let at = channel.first + frame * channel.samples / self.frames_per_record;
+            let physical = f64::from(self.record[at]) * full_scale * channel.gain + channel.offset;
+            *voltage = (physical * channel.unit.unwrap_or(1.0)) as f32;
+        }
+        self.done += 1;
+        Ok(true)
+    }
+}
+
+/// The electrodes, and the number of samples of all signals in a record.
+fn read_channels(header: &Header) -> Result<(Vec<Channel>, usize)> {
+    let (mut channels, mut record_samples) = (Vec::new(), 0usize);
+    for signal in 0..header.entries {
+        let (label, samples) = (
+            header.text(LABEL, signal),
+            header.number(SAMPLES, signal)? as usize,
+        );
+        let first = record_samples;
+        record_samples = record_samples.saturating_add(samples);
+        if label.ends_with("DF Annotations") || is_monitor(&label) {
+            continue;
+        }
+        let number = |field| header.number(field, signal);
+        let gain = (number(PHYSICAL_MAX)? - number(PHYSICAL_MIN)?)
+            / (number(DIGITAL_MAX)? - number(DIGITAL_MIN)?);
+        ensure!(
+            samples > 0 && gain.is_finite(),
+            "signal {} has no samples or no digital range; export it again",
+            quote(&label)
+        );
+        let offset = number(PHYSICAL_MIN)? - number(DIGITAL_MIN)? * gain;
+        let unit = microvolts_per(&header.text(UNIT, signal));
+        channels.push(Channel {
+            label,
+            first,
+            samples,
+            gain,
+            offset,
+            unit,
+        });
+    }
+    Ok((channels, record_samples))
+}
+
+fn settle_units(
+    channels: &mut [Channel],
+    options: &Options,
+    warnings: &mut Vec<String>,
+) -> Result<()> {
+    if channels.iter().all(|channel| channel.unit.is_none()) {
+        let scale = options.assume_scale(warnings);
+        channels
+            .iter_mut()
+            .for_each(|channel| channel.unit = Some(scale));
+        return Ok(());
+    }
+    let others = labels(channels, |channel| channel.unit.is_none());
+    if !others.is_empty() {
+        warnings.push(format!(
+            "signals that are not voltages are read as µV: {others}"
+        ));
+    }
+    let mut scales = channels
+        .iter()
+        .filter_map(|channel| Some(channel.gain * channel.unit?));
+    scales.try_for_each(|scale| options.confirm_scale(scale))
+}
+
+fn labels(channels: &[Channel], test: impl Fn(&Channel) -> bool) -> String {
+    list(
+        channels
+            .iter()
+            .filter(|channel| test(channel))
+            .map(|channel| quote(&channel.label)),
+    )
+}
+
+/// The file's length decides, because an interrupted recorder leaves the count at −1 or behind.
+fn count_records(
+    stated: f64,
+    body_bytes: u64,
+    record_bytes: u64,
+    warnings: &mut Vec<String>,
+) -> Result<u64> {
+    let records = body_bytes / record_bytes;
+    ensure!(
+        records > 0,
+        "holds no whole data record; record or export it again"
+    );
+    if stated != records as f64 || !body_bytes.is_multiple_of(record_bytes) {
+        warnings.push(format!(
+            "its length does not match the {stated} data records in its header; \
+             reading the {records} whole ones that are there"
+        ));
+    }
+    Ok(records)
+}
+
+struct Header {
+    bytes: Vec<u8>,
+    entries: usize,
+}
+
+impl Header {
+    fn read(file: &mut impl Read, entries: usize) -> Result<Self> {
+        let mut bytes = vec![0; entries * HEADER_BYTES];
+        if file.read_exact(&mut bytes).is_err() {
+            bail!("ends inside its EDF header; export it again");
+        }
+        Ok(Self { bytes, entries })
+    }
+
+    /// The format allows only ASCII, but µ turns up in both UTF-8 and Latin-1.
+    fn text(&self, (offset, width): Field, entry: usize) -> String {
+        let bytes = &self.bytes[offset * self.entries + width * entry..][..width];
+        let text = str::from_utf8(bytes).map_or_else(
+            |_| bytes.iter().copied().map(char::from).collect(),
+            str::to_owned,
+        );
+        text.trim_matches([' ', '\0']).to_owned()
+    }
+
+    fn number(&self, field: Field, entry: usize) -> Result<f64> {
+        let text = self.text(field, entry);
+        Decimal::parse(&text).map(Decimal::to_f64).with_context(|| {
+            format!(
+                "its EDF header has {} where a number belongs; export it again",
+                quote(&text)
+            )
+        })
+    }
+}

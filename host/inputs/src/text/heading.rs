@@ -1,0 +1,147 @@
+//! What a column's heading says: `Time [µs]`, `time_ms`, `CH1 (mV)`.
+
+use anyhow::{Result, bail};
+
+use crate::file::quote;
+
+const TIME_WORDS: [&str; 9] = [
+    "t",
+    "time",
+    "times",
+    "timestamp",
+    "timestamps",
+    "zeit",
+    "temps",
+    "tiempo",
+    "tempo",
+];
+const INDEX_WORDS: [&str; 8] = [
+    "#", "n", "no", "index", "row", "sample", "samples", "unnamed",
+];
+
+/// A column's name, which is empty if the file gives none.
+#[derive(Clone, Debug, Default)]
+pub struct Heading {
+    pub name: String,
+    /// In lower case, with `u` for µ.
+    words: Vec<String>,
+    /// What stands in brackets, folded like `words`.
+    bracketed: Option<String>,
+}
+
+impl Heading {
+    /// Splits a heading into words, also where they run together as in `TimeMs`.
+    pub fn new(name: &str) -> Self {
+        let folded = fold(name);
+        let spaced = match folded.strip_prefix("time") {
+            Some(unit) if unit.len() > 1 && time_power(unit).is_some() => format!("time {unit}"),
+            _ => folded.clone(),
+        };
+        let words = spaced.split(|c: char| c.is_whitespace() || "_-/.,:()[]".contains(c));
+        let inside = folded.rsplit_once(['(', '[']).map(|(_, rest)| rest);
+        Self {
+            name: name.to_owned(),
+            words: words
+                .filter(|word| !word.is_empty())
+                .map(str::to_owned)
+                .collect(),
+            bracketed: inside.map(|rest| rest.trim_matches([')', ']', ' ']).to_owned()),
+        }
+    }
+
+    /// Whether this is a column of times, by its name or its unit.
+    pub fn is_time(&self) -> bool {
+        let named = self
+            .words
+            .iter()
+            .any(|word| TIME_WORDS[1..].contains(&word.as_str()))
+            || self.words.first().is_some_and(|word| word == "t") && self.words.len() == 1;
+        let has_unit = self
+            .words
+            .last()
+            .is_some_and(|word| time_power(word).is_some());
+        named || has_unit
+    }
+
+    /// Whether this column only numbers the rows.
+    pub fn is_index(&self) -> bool {
+        let is_filler = |word: &String| ["0", "#", "index", "no", "number"].contains(&&**word);
+        self.words.split_first().is_some_and(|(first, rest)| {
+            INDEX_WORDS.contains(&first.as_str()) && rest.iter().all(is_filler)
+        })
+    }
+
+    /// Whether the heading is nothing but a unit, as in a second header row.
+    pub fn is_unit(&self) -> bool {
+        matches!(&self.words[..], [word] if time_power(word).or(volt_power(word)).is_some())
+    }
+
+    /// The power of ten that turns this column's times into picoseconds. No unit means seconds.
+    pub fn power_to_ps(&self) -> Result<i32> {
+        if let Some(power) = self.words.iter().rev().find_map(|word| time_power(word)) {
+            return Ok(power + 12);
+        }
+        let after_time = self
+            .words
+            .iter()
+            .skip_while(|word| !TIME_WORDS.contains(&word.as_str()));
+        let unknown_suffix = after_time.skip(1).any(|word| word != "stamp");
+        if self.bracketed.is_some() || unknown_suffix {
+            bail!(
+                "the unit of {} is unknown; write s, ms, us, ns or ps",
+                quote(&self.name)
+            );
+        }
+        Ok(12)
+    }
+
+    /// Microvolts per unit of this column, if it names a voltage.
+    pub fn microvolts(&self) -> Result<Option<f64>> {
+        let last = self.words.last().map_or("", String::as_str);
+        // A µ that was saved in another code page must not pass for no unit at all.
+        let garbled = last.ends_with('v')
+            && last.chars().count() <= 4
+            && last.chars().any(|c| !c.is_ascii() || c == '?');
+        if garbled {
+            bail!(
+                "the unit of {} is unknown; write V, mV, uV or nV",
+                quote(&self.name)
+            );
+        }
+        Ok(microvolts_per(last))
+    }
+}
+
+/// Microvolts in a unit such as `mV`, in any letter case.
+pub fn microvolts_per(unit: &str) -> Option<f64> {
+    volt_power(&fold(unit)).map(|power| 10f64.powi(power + 6))
+}
+
+/// The power of ten of seconds in a lower-case unit such as `ns`.
+pub fn time_power(unit: &str) -> Option<i32> {
+    prefix_power(unit, &["seconds", "second", "secs", "sec", "s"])
+}
+
+fn volt_power(unit: &str) -> Option<i32> {
+    prefix_power(unit, &["volts", "volt", "v"]).filter(|&power| power >= -9)
+}
+
+fn prefix_power(unit: &str, spellings: &[&str]) -> Option<i32> {
+    match spellings.iter().find_map(|base| unit.strip_suffix(base))? {
+        "" => Some(0),
+        "m" | "milli" => Some(-3),
+        "u" | "micro" => Some(-6),
+        "n" | "nano" => Some(-9),
+        "p" | "pico" => Some(-12),
+        "f" | "femto" => Some(-15),
+        _ => None,
+    }
+}
+
+/// Lower case, with `u` for the micro sign, the Greek mu, and UTF-8's µ read as Latin-1.
+fn fold(text: &str) -> String {
+    text.trim()
+        .replace("Âµ", "u")
+        .to_lowercase()
+        .replace(['µ', 'μ'], "u")
+}
