@@ -11,7 +11,8 @@ pub enum Purpose {
     PwmNoise,
     FskNoise,
     IdleFiller,
-    Radio,
+    PhaseNoise,
+    WhiteNoise,
 }
 
 pub fn stream(seed: u64, purpose: Purpose) -> SmallRng {

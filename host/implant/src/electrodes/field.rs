@@ -38,6 +38,7 @@ impl Field {
         }
     }
 
+    #[inline]
     pub fn voltage_uv(&mut self, channel: usize, time_s: f64) -> f64 {
         if time_s != self.time_s {
             self.time_s = time_s;

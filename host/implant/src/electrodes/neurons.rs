@@ -31,7 +31,7 @@ const CELLS: [Cell; 3] = [
     // Pyramidal: a deep trough and a slow recovery.
     Cell {
         share: 0.3,
-        lobes: &[(-150.0, 0.0, 0.12), (36.0, 0.42, 0.22)],
+        lobes: &[(-130.0, 0.0, 0.12), (28.0, 0.42, 0.22)],
     },
     // Interneuron: narrow, with a sharp rebound.
     Cell {
@@ -82,6 +82,7 @@ impl Unit {
         self.trough_s += REFRACTORY_S + self.mean_wait_s * self.rng.sample::<f64, _>(Exp1);
     }
 
+    #[inline]
     fn voltage_uv(&mut self, time_s: f64) -> f64 {
         if time_s < self.trough_s - LEAD_S {
             return 0.0;

@@ -42,6 +42,7 @@ struct Chips {
 impl Iterator for Chips {
     type Item = Chip;
 
+    #[inline]
     fn next(&mut self) -> Option<Chip> {
         if self.rest_of_packet.len() == 0 {
             match self.implant.next()? {

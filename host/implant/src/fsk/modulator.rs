@@ -121,6 +121,7 @@ impl<I: Iterator<Item = Chip>> Modulator<I> {
 impl<I: Iterator<Item = Chip>> Iterator for Modulator<I> {
     type Item = [f32; 2];
 
+    #[inline]
     fn next(&mut self) -> Option<[f32; 2]> {
         let position = self.samples_made as f64 / self.samples_per_chip;
         while position >= self.chip_index + 1.0 {
@@ -134,6 +135,6 @@ impl<I: Iterator<Item = Chip>> Iterator for Modulator<I> {
             return Some([0.0; 2]);
         }
         let balance = self.balance + chip.direction() * (position - self.chip_index);
-        Some(phasor(balance * self.turns_per_chip))
+        Some(phasor(balance * self.turns_per_chip).map(|value| value as f32))
     }
 }

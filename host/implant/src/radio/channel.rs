@@ -23,7 +23,8 @@ pub struct Channel {
     /// The starting phase plus the phase noise so far.
     phase_turns: f64,
     samples_done: i64,
-    rng: SmallRng,
+    phase_noise: SmallRng,
+    white_noise: SmallRng,
 }
 
 impl Channel {
@@ -47,37 +48,51 @@ impl Channel {
             phase_step_rms_turns: (TAU * config.linewidth_hz / sample_rate_hz).sqrt() / TAU,
             phase_turns: config.phase_deg / 360.0,
             samples_done: 0,
-            rng: random::stream(config.seed, Purpose::Radio),
+            phase_noise: random::stream(config.seed, Purpose::PhaseNoise),
+            white_noise: random::stream(config.seed, Purpose::WhiteNoise),
             config,
         })
     }
 
     /// Passes the next samples through, in place. How they are cut into blocks changes nothing.
     pub fn apply(&mut self, samples: &mut [[f32; 2]]) {
+        self.propagate(samples);
+        for value in samples.as_flattened_mut() {
+            *value += gaussian(&mut self.white_noise, self.noise_rms) as f32;
+        }
+        self.mix_down(samples);
+    }
+
+    /// Scales and turns the signal.
+    fn propagate(&mut self, samples: &mut [[f32; 2]]) {
         let config = &self.config;
         let scale = config.amplitude / config.input_amplitude;
-        let i_gain = 10f64.powf(config.gain_imbalance_db / 40.0);
-        let (lean_sin, lean_cos) = config.phase_imbalance_deg.to_radians().sin_cos();
-        let (q_from_i, q_from_q) = (lean_sin / i_gain, lean_cos / i_gain);
-        let [i_dc, q_dc] = config.dc_offset.map(|offset| offset * config.amplitude);
-
         for sample in samples {
             let time_s = self.samples_done as f64 / self.sample_rate_hz;
             self.samples_done += 1;
 
-            let gain = scale * self.fading.gain(time_s);
-            let [i, q] = sample.map(|value| gain * f64::from(value));
-
             let mean_offset_hz =
                 config.carrier_offset_hz + config.carrier_drift_hz_per_s * time_s / 2.0;
-            let [cos, sin] = phasor(self.phase_turns + mean_offset_hz * time_s).map(f64::from);
-            self.phase_turns += gaussian(&mut self.rng, self.phase_step_rms_turns);
+            let [cos, sin] = phasor(self.phase_turns + mean_offset_hz * time_s);
+            self.phase_turns += gaussian(&mut self.phase_noise, self.phase_step_rms_turns);
 
-            let [i, q] = [i * cos - q * sin, i * sin + q * cos]
-                .map(|value| value + gaussian(&mut self.rng, self.noise_rms));
+            let gain = scale * self.fading.gain(time_s);
+            let (i, q) = (gain * f64::from(sample[0]), gain * f64::from(sample[1]));
+            *sample = [(i * cos - q * sin) as f32, (i * sin + q * cos) as f32];
+        }
+    }
 
-            *sample =
-                [i * i_gain + i_dc, i * q_from_i + q * q_from_q + q_dc].map(|value| value as f32);
+    /// The front end's imbalance and DC offset, which act on the noise too.
+    fn mix_down(&self, samples: &mut [[f32; 2]]) {
+        let config = &self.config;
+        let i_gain = 10f32.powf(config.gain_imbalance_db as f32 / 40.0);
+        let (sin, cos) = (config.phase_imbalance_deg as f32).to_radians().sin_cos();
+        let [i_dc, q_dc] = config
+            .dc_offset
+            .map(|offset| (offset * config.amplitude) as f32);
+        for [i, q] in samples {
+            *q = (*i * sin + *q * cos) / i_gain + q_dc;
+            *i = *i * i_gain + i_dc;
         }
     }
 }

@@ -108,7 +108,7 @@ fn troughs_come_at_the_true_spike_times() {
         .take(200)
         .map(|spike| {
             let uv = voltage(&mut neurons, 3, spike.time_s) - voltage(&mut field, 3, spike.time_s);
-            (uv / [-144.0, -109.0, -115.0][spike.unit] - 1.0).abs()
+            (uv / [-125.0, -109.0, -115.0][spike.unit] - 1.0).abs()
         })
         .collect();
     // A few spikes overlap another unit's.
