@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 /// The filter's length, in samples at the lower of the two rates.
 const SPAN: f64 = 32.0;
-/// With `SPAN`, this is flat up to 0.42 of the lower rate and 70 dB down from 0.58.
+/// With `SPAN`, this is flat up to 0.4 of the lower rate and 70 dB down from 0.6.
 const KAISER_BETA: f64 = 7.5;
 /// Tabulated delays per sample at the lower rate; those between are interpolated.
 const DELAYS: f64 = 128.0;

@@ -14,7 +14,7 @@ const BLOCK: usize = 4096;
 /// A capture at another sample rate.
 ///
 /// Output sample n is the band-limited signal at n / `to_hz` seconds, taking the signal outside
-/// the capture as zero. The response is flat within ±0.42 of the lower rate, and images and
+/// the capture as zero. The response is flat within ±0.4 of the lower rate, and images and
 /// aliases there are at least 70 dB down. At equal rates the samples pass through untouched.
 pub struct Resampled {
     capture: Capture,

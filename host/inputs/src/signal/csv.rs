@@ -100,7 +100,13 @@ fn find_time(
         .filter_map(Decimal::parse)
         .map(Decimal::to_f64);
     let rises = outline.preview.len() > 1 && first_column.is_sorted_by(|a, b| a < b);
-    if !rises || outline.has_header() || width == 1 || options.channels == Some(width) {
+    if !rises || width == 1 || options.channels == Some(width) {
+        return Ok(None);
+    }
+    if outline.has_header() {
+        if !outline.is_index(0) {
+            warnings.push("column 1 only rises; if it is time, head it `time_s`".into());
+        }
         return Ok(None);
     }
     if options.rate_hz.is_some() && options.channels.is_none() {
@@ -125,8 +131,14 @@ fn find_electrodes(
         if time.is_some_and(|time| time.column == column) || is_monitor(&heading.name) {
             continue;
         }
-        if table.holds_numbers(column) && !heading.is_time() && !table.outline.is_index(column) {
-            units.push((column, heading.microvolts()?));
+        let unit = heading.microvolts()?;
+        // Leaving out a damaged electrode would move those after it, so only plain notes go.
+        let is_notes = !table.holds_numbers(column)
+            && unit.is_none()
+            && !heading.name.is_empty()
+            && !heading.name.contains(char::is_numeric);
+        if !(is_notes || heading.is_time() || table.outline.is_index(column)) {
+            units.push((column, unit));
         } else if !heading.name.is_empty() {
             left_out.push(quote(&heading.name));
         }

@@ -4,6 +4,7 @@ use anyhow::{Result, bail};
 
 /// Rounding makes steps differ, but by less than a missing row does.
 const MAX_STEP_RATIO: f64 = 1.6;
+const RESAMPLE: &str = "resample evenly, or remove the time column and give --rate";
 
 #[derive(Clone, Copy)]
 struct Step {
@@ -18,6 +19,9 @@ pub struct Timing {
     span_ps: i128,
     steps: u64,
     shortest_and_longest: Option<(Step, Step)>,
+    /// Bounds on the period, in picoseconds, that keep every row within a period of its place.
+    period_at_least: f64,
+    period_at_most: Option<f64>,
 }
 
 impl Timing {
@@ -44,6 +48,13 @@ impl Timing {
         }
         self.span_ps += step.ps;
         self.steps += 1;
+        let (span, steps) = (self.span_ps as f64, self.steps as f64);
+        self.period_at_least = self.period_at_least.max(span / (steps + 1.0));
+        let at_most = self.period_at_most.get_or_insert(f64::INFINITY);
+        *at_most = at_most.min(span / (steps - 1.0));
+        if self.period_at_least > *at_most {
+            bail!("line {line}: the sample rate has changed by here; {RESAMPLE}");
+        }
         Ok(())
     }
 
@@ -61,8 +72,7 @@ impl Timing {
                 shortest
             };
             bail!(
-                "line {}: a step of {} s, where the mean is {} s; \
-                 fill the gap or resample evenly, or remove the time column and give --rate",
+                "line {}: a step of {} s, where the mean is {} s; {RESAMPLE}",
                 odd.line,
                 (odd.ps as f64 / 1e12) as f32,
                 (mean / 1e12) as f32

@@ -4,6 +4,12 @@ use std::ops::Range;
 
 use super::decimal::Decimal;
 
+/// These stand for a lost value, so their rows must not pass for comments or headers.
+const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#DIV/0!", "#NAME?", "#NUM!", "#REF!", "#VALUE!"];
+const PLACEHOLDERS: [&str; 4] = ["n/a", "na", "null", EMPTY_ONLY_CELL];
+/// How a missing value in a single column is told from a blank line.
+const EMPTY_ONLY_CELL: &str = "\"\"";
+
 /// The character between cells. A space stands for any run of blanks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Separator(u8);
@@ -32,8 +38,12 @@ impl Separator {
                 let divided = cells.len() > 1;
                 cells.retain(|cell| !cell.is_empty());
                 let values = cells.iter().filter(|cell| is_value(cell)).count();
-                // Splitting wins a tie, since `0,1` is also one number.
-                let weight = if divided { 1.0 } else { 0.25 };
+                // `0,1` is also one number, and blanks also stand around other separators.
+                let weight = match separator {
+                    _ if !divided => 0.25,
+                    Self::BLANKS => 0.75,
+                    _ => 1.0,
+                };
                 weight * values as f64 / cells.len().max(1) as f64
             };
             lines.clone().map(share_of_values).sum()
@@ -51,6 +61,9 @@ impl Separator {
     /// Finds each cell, without the blanks and quotes around it.
     pub fn split(self, line: &str, spans: &mut Vec<Range<usize>>) {
         spans.clear();
+        if self == Self::NONE && line == EMPTY_ONLY_CELL {
+            return spans.push(0..line.len());
+        }
         let (mut start, mut quoted) = (0, false);
         let mut close = |span: Range<usize>| {
             if self != Self::BLANKS || !span.is_empty() {
@@ -77,9 +90,6 @@ impl Separator {
 
     /// Whether a line is a remark.
     pub fn is_comment(self, line: &str) -> bool {
-        // These stand for a lost value, so their rows must not vanish.
-        const SPREADSHEET_ERRORS: [&str; 6] =
-            ["#N/A", "#DIV/", "#NAME?", "#NUM!", "#REF!", "#VALUE!"];
         let line = line.trim_start_matches([' ', '\t', '"']);
         match line.as_bytes() {
             [b'#', ..] => !SPREADSHEET_ERRORS
@@ -103,7 +113,16 @@ fn trim(line: &str, span: Range<usize>) -> Range<usize> {
 
 /// Whether a cell is a number, or stands where one was meant to be.
 pub fn is_number(cell: &str) -> bool {
-    Decimal::parse(cell).is_some() || cell.parse::<f64>().is_ok()
+    let mut lost = SPREADSHEET_ERRORS.iter().chain(&PLACEHOLDERS);
+    Decimal::parse(cell).is_some()
+        || cell.parse::<f64>().is_ok()
+        || lost.any(|word| cell.eq_ignore_ascii_case(word))
+}
+
+/// Whether a cell is meant as a number, even in a spelling that is refused, such as `1,234.5`.
+pub fn resembles_number(cell: &str) -> bool {
+    let unsigned = cell.trim_start_matches(['-', '−', '+', '(']);
+    unsigned.starts_with(char::is_numeric) || is_number(cell)
 }
 
 /// Whether a cell is a number or a logic level.

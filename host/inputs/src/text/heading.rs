@@ -37,25 +37,29 @@ impl Heading {
             Some(unit) if unit.len() > 1 && time_power(unit).is_some() => format!("time {unit}"),
             _ => folded.clone(),
         };
-        let words = spaced.split(|c: char| c.is_whitespace() || "_-/.,:()[]".contains(c));
+        let pieces = spaced.split(|c: char| c.is_whitespace() || "_-/.,:()[]".contains(c));
+        let mut words: Vec<String> = Vec::new();
+        for piece in pieces.filter(|piece| !piece.is_empty()) {
+            match words.last_mut() {
+                // A prefix that came apart from its unit, as in `m V` or `micro volts`.
+                Some(prefix) if is_unit(piece) && is_unit(&format!("{prefix}{piece}")) => {
+                    *prefix += piece
+                }
+                _ => words.push(piece.to_owned()),
+            }
+        }
         let inside = folded.rsplit_once(['(', '[']).map(|(_, rest)| rest);
         Self {
             name: name.to_owned(),
-            words: words
-                .filter(|word| !word.is_empty())
-                .map(str::to_owned)
-                .collect(),
+            words,
             bracketed: inside.map(|rest| rest.trim_matches([')', ']', ' ']).to_owned()),
         }
     }
 
     /// Whether this is a column of times, by its name or its unit.
     pub fn is_time(&self) -> bool {
-        let named = self
-            .words
-            .iter()
-            .any(|word| TIME_WORDS[1..].contains(&word.as_str()))
-            || self.words.first().is_some_and(|word| word == "t") && self.words.len() == 1;
+        let is_time_word = |word: &String| word != "t" && TIME_WORDS.contains(&word.as_str());
+        let named = self.words == ["t"] || self.words.iter().any(is_time_word);
         let has_unit = self
             .words
             .last()
@@ -73,7 +77,7 @@ impl Heading {
 
     /// Whether the heading is nothing but a unit, as in a second header row.
     pub fn is_unit(&self) -> bool {
-        matches!(&self.words[..], [word] if time_power(word).or(volt_power(word)).is_some())
+        matches!(&self.words[..], [word] if is_unit(word))
     }
 
     /// The power of ten that turns this column's times into picoseconds. No unit means seconds.
@@ -122,6 +126,10 @@ pub fn time_power(unit: &str) -> Option<i32> {
     prefix_power(unit, &["seconds", "second", "secs", "sec", "s"])
 }
 
+fn is_unit(word: &str) -> bool {
+    time_power(word).or(volt_power(word)).is_some()
+}
+
 fn volt_power(unit: &str) -> Option<i32> {
     prefix_power(unit, &["volts", "volt", "v"]).filter(|&power| power >= -9)
 }
@@ -138,10 +146,12 @@ fn prefix_power(unit: &str, spellings: &[&str]) -> Option<i32> {
     }
 }
 
-/// Lower case, with `u` for the micro sign, the Greek mu, and UTF-8's µ read as Latin-1.
+/// Lower case and plain brackets, with `u` for micro, Greek mu, and UTF-8's µ read as Latin-1.
 fn fold(text: &str) -> String {
     text.trim()
         .replace("Âµ", "u")
         .to_lowercase()
         .replace(['µ', 'μ'], "u")
+        .replace('（', "(")
+        .replace('）', ")")
 }

@@ -3,12 +3,13 @@
 use anyhow::{Context, Result, bail, ensure};
 
 use super::decimal::Decimal;
-use super::dialect::{Separator, is_number, is_value};
+use super::dialect::{Separator, is_number, is_value, resembles_number};
 use super::heading::Heading;
 use super::lines::Lines;
 use crate::MAX_CHANNELS;
 use crate::file::quote;
 
+const NO_UNIT: &str = "-";
 const PREVIEW_LINES: usize = 500;
 const PREVIEW_BYTES: usize = 2 << 20;
 
@@ -53,6 +54,13 @@ impl<'a> Line<'a> {
         !self.is_comment && self.cells.iter().any(|cell| is_number(cell))
     }
 
+    fn has_misspelt_number(&self) -> bool {
+        !self.is_comment
+            && self
+                .filled()
+                .any(|cell| resembles_number(cell) && !cell.contains(char::is_alphabetic))
+    }
+
     fn starts_with_value(&self) -> bool {
         self.has_number() && self.filled().next().is_some_and(is_value)
     }
@@ -62,7 +70,9 @@ impl<'a> Line<'a> {
     }
 
     fn is_units(&self) -> bool {
-        !self.is_comment && self.filled().all(|cell| Heading::new(cell).is_unit())
+        let is_unit = |cell: &str| cell == NO_UNIT || Heading::new(cell).is_unit();
+        let is_bracketed = |cell: &str| cell.starts_with(['(', '[']);
+        self.filled().next().is_some_and(is_unit) || self.filled().all(is_bracketed)
     }
 
     fn filled(&self) -> impl Iterator<Item = &'a str> {
@@ -169,7 +179,8 @@ fn first_row(lines: &[Line]) -> Result<usize> {
             format!("has no row of numbers in its first {PREVIEW_LINES} lines; export it as CSV")
         })?;
     // Damaged rows just below the header are rows all the same, to be reported and not skipped.
-    let is_damaged_row = |line: &&Line| line.has_number() && !line.names_time();
+    let is_damaged_row =
+        |line: &&Line| (line.has_number() || line.has_misspelt_number()) && !line.names_time();
     let damaged = lines[..first]
         .iter()
         .rev()
@@ -183,28 +194,33 @@ fn first_row(lines: &[Line]) -> Result<usize> {
 
 /// The header is the last line above the rows that spans them; a row of units may follow it.
 fn headings(above: &[Line], width: usize) -> Vec<Heading> {
-    let spanning: Vec<&Line> = above
-        .iter()
-        .filter(|line| line.cells.len() >= width)
-        .collect();
-    let plain: Vec<&Line> = spanning
-        .iter()
-        .copied()
-        .filter(|line| !line.is_comment)
-        .collect();
-    let names: Vec<String> = match (&plain[..], &spanning[..]) {
-        ([.., names, units], _) if units.is_units() => {
-            let units = units.cells.iter().chain(std::iter::repeat(&""));
-            let join = |(name, unit): (&&str, &&str)| format!("{name} {unit}").trim().to_owned();
-            names.cells.iter().zip(units).map(join).collect()
-        }
-        ([.., names], _) => names.cells.iter().map(|&name| name.to_owned()).collect(),
-        (_, [.., names]) if names.cells.len() == width && names.filled().all(is_terse) => {
-            names.cells.iter().map(|&name| name.to_owned()).collect()
-        }
-        _ => vec![String::new(); width],
+    // Rows wider than a line such as `time,level` are at fault; that line is no title.
+    let heads_times =
+        |line: &Line| line.cells.len() > 1 && line.names_time() && line.filled().all(is_terse);
+    let spans = |line: &&Line| line.cells.len() >= width || heads_times(line);
+    let plain: Vec<&Line> = above.iter().filter(|line| !line.is_comment).collect();
+    let names = match plain[..] {
+        [.., names, units] if spans(&names) && units.is_units() => return with_units(names, units),
+        _ => plain.into_iter().rfind(spans).or_else(|| {
+            above
+                .last()
+                .filter(|line| line.cells.len() == width && line.filled().all(is_terse))
+        }),
     };
-    names.iter().map(|name| Heading::new(name)).collect()
+    match names {
+        Some(names) => names.cells.iter().map(|name| Heading::new(name)).collect(),
+        None => vec![Heading::default(); width],
+    }
+}
+
+fn with_units(names: &Line, units: &Line) -> Vec<Heading> {
+    let heading = |(column, &name): (usize, &&str)| {
+        let unit = units.cells.get(column).unwrap_or(&NO_UNIT);
+        let mut heading = Heading::new(&format!("{name} {unit}"));
+        heading.name = name.to_owned();
+        heading
+    };
+    names.cells.iter().enumerate().map(heading).collect()
 }
 
 /// Tells a heading from a piece of a sentence.

@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Error, Result};
 
 use super::decimal::Decimal;
-use super::dialect::{self, Separator, is_number};
+use super::dialect::{self, Separator, resembles_number};
 use super::lines::Lines;
 use super::outline::Outline;
 use crate::file::quote;
@@ -97,10 +97,7 @@ impl Table {
     }
 
     fn has_number(&self) -> bool {
-        let starts_like_one = |cell: &str| cell.starts_with(|c: char| c.is_ascii_digit());
-        (0..self.cells.len())
-            .map(|at| self.cell(at))
-            .any(|c| starts_like_one(c) || is_number(c))
+        (0..self.cells.len()).any(|column| resembles_number(self.cell(column)))
     }
 
     fn cell(&self, column: usize) -> &str {
@@ -117,9 +114,9 @@ impl Table {
         })
     }
 
-    /// Whether any of a column's first cells is a number.
+    /// Whether any of a column's first cells is meant as a number.
     pub fn holds_numbers(&self, column: usize) -> bool {
-        self.outline.column(column).any(is_number)
+        self.outline.column(column).any(resembles_number)
     }
 
     /// Whether most of a column's first cells are logic levels.

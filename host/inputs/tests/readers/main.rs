@@ -1,0 +1,10 @@
+//! The readers through their public interface, as one binary so that they link once.
+
+mod edf;
+mod edges;
+mod iq;
+mod open_ephys;
+mod resample;
+mod signal;
+mod support;
+mod wav;
