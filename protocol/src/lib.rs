@@ -1,4 +1,11 @@
 //! What the implants, the gateware and the host agree on, each defined once.
 
+pub mod command;
 pub mod fsk;
+pub mod leds;
+mod link;
 pub mod pwm;
+pub mod registers;
+pub mod stream;
+
+pub use link::Link;

@@ -1,3 +1,10 @@
 //! The `pwm` link: 32 channels, time-multiplexed as pulse widths (Yin, 2009).
 
 pub mod air;
+mod frames;
+pub mod registers;
+
+pub use frames::Frames;
+
+/// The TDC's unit of time: 1/1024 of the 100 MHz oscillator's period.
+pub const TDC_UNIT_S: f64 = 10e-9 / 1024.0;

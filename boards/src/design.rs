@@ -1,0 +1,41 @@
+use spikelink_gateware::verilog::{self, Port};
+use spikelink_protocol::Link;
+use spikelink_protocol::stream::CRC;
+
+use crate::{Board, top};
+
+/// One link on one board: what a bitstream holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Design {
+    /// The board.
+    pub board: Board,
+    /// The link.
+    pub link: Link,
+}
+
+impl Design {
+    /// Every design.
+    pub fn all() -> impl Iterator<Item = Design> {
+        let on = |&board| Link::ALL.iter().map(move |&link| Design { board, link });
+        Board::ALL.iter().flat_map(on)
+    }
+
+    /// The Verilog that is both synthesised and simulated. Its top module is `top`.
+    pub fn verilog(self) -> String {
+        self.verilog_with(self.build_id())
+    }
+
+    /// The CRC-32 of the Verilog as it would be with a build id of zero.
+    pub fn build_id(self) -> u32 {
+        CRC.checksum(self.verilog_with(0).as_bytes())
+    }
+
+    /// The ports of the top module.
+    pub fn ports(self) -> Vec<Port> {
+        verilog::ports(&*top::elaborate(self, 0))
+    }
+
+    fn verilog_with(self, build_id: u32) -> String {
+        verilog::generate(&*top::elaborate(self, build_id), "top")
+    }
+}

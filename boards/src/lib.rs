@@ -1,0 +1,13 @@
+//! The boards as data, the top level of each bitstream, and the flow that builds one.
+
+mod backend;
+mod board;
+pub mod constraints;
+mod design;
+pub mod flow;
+pub mod tap_delays;
+mod top;
+pub mod wiring;
+
+pub use board::{Board, Revision};
+pub use design::Design;

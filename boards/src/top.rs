@@ -1,0 +1,86 @@
+//! The top levels: one front end and one back end around the hub.
+
+use rust_hdl::prelude::*;
+use spikelink_gateware::cdc::{Clocks, DomainDrivers};
+use spikelink_gateware::fx2::Fx2Pins;
+use spikelink_gateware::hub::{Hub, Identity, LinkToHub};
+use spikelink_gateware::pwm::{PwmFrontEnd, PwmPins};
+use spikelink_gateware::sdram::SdramPins;
+use spikelink_gateware::stream::Source;
+use spikelink_protocol::Link;
+
+use crate::backend::Fx2Backend;
+use crate::{Board, Design};
+
+/// A macro, because a generic block could not name the ports of its parameters.
+macro_rules! top_level {
+    ($design:expr, $build_id:expr,
+     $Front:ident { $link_pins:ident: $LinkPins:ident },
+     $Back:ident { $($board_pins:ident: $BoardPins:ident),+ }) => {{
+        #[derive(LogicBlock)]
+        struct Top {
+            oscillator: Signal<In, Clock>,
+            reset_n: Signal<In, Bit>,
+            leds: Signal<Out, Bits<8>>,
+            $link_pins: $LinkPins,
+            $($board_pins: $BoardPins,)+
+            clocks: Clocks,
+            front: $Front,
+            hub: Hub,
+            back: $Back,
+        }
+
+        impl Logic for Top {
+            #[hdl_gen]
+            fn update(&mut self) {
+                self.clocks.oscillator.next = self.oscillator.val();
+                self.clocks.reset_n.next = self.reset_n.val();
+                DomainDrivers::join(&mut self.clocks.domains, &mut self.front.domains);
+                DomainDrivers::join(&mut self.clocks.domains, &mut self.back.domains);
+                self.hub.clock.next = self.clocks.domains.system_clock.val();
+                self.hub.reset.next = self.clocks.domains.system_reset.val();
+
+                $LinkPins::link(&mut self.$link_pins, &mut self.front.pins);
+                LinkToHub::join(&mut self.front.hub, &mut self.hub.link);
+                Source::<Bits<16>>::join(&mut self.hub.words, &mut self.back.words);
+                Source::<Bits<8>>::join(&mut self.back.commands, &mut self.hub.commands);
+                $($BoardPins::link(&mut self.$board_pins, &mut self.back.$board_pins);)+
+                self.hub.buffer_level.next = self.back.buffer_level.val();
+                self.leds.next = self.hub.leds.val();
+            }
+        }
+
+        Box::new(Top {
+            oscillator: Default::default(),
+            reset_n: Default::default(),
+            leds: Default::default(),
+            $link_pins: Default::default(),
+            $($board_pins: Default::default(),)+
+            clocks: Clocks::new($design.board.transport_hz()),
+            front: Default::default(),
+            hub: Hub::new(Identity {
+                build_id: $build_id,
+                link: $design.link,
+                buffer_words_log2: $Back::BUFFER_WORDS_LOG2,
+            }),
+            back: Default::default(),
+        })
+    }};
+}
+
+pub fn elaborate(design: Design, build_id: u32) -> Box<dyn Block> {
+    macro_rules! on_board {
+        ($($front:tt)+) => {
+            match design.board {
+                Board::CuFx2 => top_level!(
+                    design, build_id, $($front)+, Fx2Backend { sdram: SdramPins, fx2: Fx2Pins }
+                ),
+            }
+        };
+    }
+    let mut top: Box<dyn Block> = match design.link {
+        Link::Pwm => on_board!(PwmFrontEnd { pwm: PwmPins }),
+    };
+    top.connect_all();
+    top
+}

@@ -1,0 +1,113 @@
+use rust_hdl::prelude::*;
+
+use super::Synchronizer;
+use crate::ice40::Pll;
+use crate::{OSCILLATOR_HZ, SYSTEM_HZ};
+
+const _: () = assert!(OSCILLATOR_HZ == 2 * SYSTEM_HZ);
+
+/// The three clock domains, as a block takes them from [`Clocks`].
+#[derive(Default, LogicInterface)]
+pub struct Domains {
+    /// The oscillator itself, free of a PLL's jitter. Only what touches the link's pins runs on it.
+    pub capture_clock: Signal<In, Clock>,
+    /// Its reset.
+    pub capture_reset: Signal<In, Bit>,
+    /// Half the oscillator, which leaves time for wide arithmetic.
+    pub system_clock: Signal<In, Clock>,
+    /// Its reset.
+    pub system_reset: Signal<In, Bit>,
+    /// The clock of the bus to the host.
+    pub transport_clock: Signal<In, Clock>,
+    /// Its reset.
+    pub transport_reset: Signal<In, Bit>,
+}
+
+/// The driving end of [`Domains`].
+#[derive(Default, LogicInterface)]
+#[join = "Domains"]
+pub struct DomainDrivers {
+    pub capture_clock: Signal<Out, Clock>,
+    pub capture_reset: Signal<Out, Bit>,
+    pub system_clock: Signal<Out, Clock>,
+    pub system_reset: Signal<Out, Bit>,
+    pub transport_clock: Signal<Out, Clock>,
+    pub transport_reset: Signal<Out, Bit>,
+}
+
+/// Makes every clock and reset.
+///
+/// All resets are high from configuration, and fall 20 µs after the PLL locks and the button is
+/// released. Block RAM reads zero for the first 3 µs, which that outlasts.
+#[derive(LogicBlock)]
+pub struct Clocks {
+    /// The oscillator's pin.
+    pub oscillator: Signal<In, Clock>,
+    /// The reset button's pin.
+    pub reset_n: Signal<In, Bit>,
+    /// The clocks and resets.
+    pub domains: DomainDrivers,
+    pll: Pll,
+    half: DFF<Clock>,
+    button: Synchronizer<Bit>,
+    pll_locked: Synchronizer<Bit>,
+    settling: DFF<Bits<11>>,
+    capture_released: Synchronizer<Bit>,
+    transport_released: Synchronizer<Bit>,
+    released: Signal<Local, Bit>,
+}
+
+impl Clocks {
+    /// With a transport clock of exactly this frequency.
+    pub fn new(transport_hz: u64) -> Self {
+        Self {
+            oscillator: Default::default(),
+            reset_n: Default::default(),
+            domains: Default::default(),
+            pll: Pll::new(transport_hz),
+            half: Default::default(),
+            button: Default::default(),
+            pll_locked: Default::default(),
+            settling: Default::default(),
+            capture_released: Default::default(),
+            transport_released: Default::default(),
+            released: Default::default(),
+        }
+    }
+}
+
+impl Logic for Clocks {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.pll.reference.next = self.oscillator.val();
+        self.half.clock.next = self.oscillator.val();
+        self.half.d.next = !self.half.q.val();
+
+        self.button.clock.next = self.half.q.val();
+        self.button.foreign.next = self.reset_n.val();
+        self.pll_locked.clock.next = self.half.q.val();
+        self.pll_locked.foreign.next = self.pll.locked.val();
+        self.settling.clock.next = self.half.q.val();
+        self.released.next = self.settling.q.val().get_bit(10);
+        if self.button.local.val() && self.pll_locked.local.val() {
+            self.settling.d.next = self.settling.q.val();
+            if !self.released.val() {
+                self.settling.d.next = self.settling.q.val() + 1;
+            }
+        } else {
+            self.settling.d.next = 0.into();
+        }
+
+        self.capture_released.clock.next = self.oscillator.val();
+        self.capture_released.foreign.next = self.released.val();
+        self.transport_released.clock.next = self.pll.clock.val();
+        self.transport_released.foreign.next = self.released.val();
+
+        self.domains.capture_clock.next = self.oscillator.val();
+        self.domains.capture_reset.next = !self.capture_released.local.val();
+        self.domains.system_clock.next = self.half.q.val();
+        self.domains.system_reset.next = !self.released.val();
+        self.domains.transport_clock.next = self.pll.clock.val();
+        self.domains.transport_reset.next = !self.transport_released.local.val();
+    }
+}

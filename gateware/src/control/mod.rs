@@ -1,0 +1,7 @@
+//! Registers, and the commands that write them.
+
+mod commands;
+mod registers;
+
+pub use commands::CommandParser;
+pub use registers::{Counter, Reading, RegisterBus, Setting};

@@ -1,0 +1,105 @@
+use rust_hdl::prelude::*;
+use spikelink_protocol::registers::{self, ADDRESS_BITS, Status};
+use spikelink_protocol::stream::kind;
+
+use super::Outbox;
+use crate::constant;
+
+/// Sends every register as a status packet.
+///
+/// A request is never dropped: it waits for room, and requests that wait together share a packet.
+/// Each register is read in one clock, so its halves agree, but not all in the same clock.
+#[derive(LogicBlock)]
+pub struct StatusReporter {
+    /// The clock.
+    pub clock: Signal<In, Clock>,
+    /// Forgets a packet under way.
+    pub reset: Signal<In, Bit>,
+    /// Asks for a packet.
+    pub request: Signal<In, Bit>,
+    /// The time.
+    pub ticks: Signal<In, Bits<48>>,
+    /// Packets dropped so far.
+    pub dropped: Signal<In, Bits<16>>,
+    /// The host's token. It is echoed as it stood when the packet joined the queue, or the echo
+    /// could overtake packets that it promises to follow.
+    pub token: Signal<In, Bits<16>>,
+    /// The register to read.
+    pub read_address: Signal<Out, Bits<ADDRESS_BITS>>,
+    /// Its value, in the same clock.
+    pub readback: Signal<In, Bits<32>>,
+    /// The packet.
+    pub outbox: Outbox,
+    requested: DFF<Bit>,
+    pending: DFF<Bit>,
+    queued_at: DFF<Bits<48>>,
+    queued_token: DFF<Bits<16>>,
+    queued_dropped: DFF<Bits<16>>,
+    halves: DFF<Bits<32>>,
+    length: Constant<Bits<9>>,
+    kind: Constant<Bits<4>>,
+    token_address: Constant<Bits<ADDRESS_BITS>>,
+}
+
+impl Default for StatusReporter {
+    fn default() -> Self {
+        Self {
+            clock: Default::default(),
+            reset: Default::default(),
+            request: Default::default(),
+            ticks: Default::default(),
+            dropped: Default::default(),
+            token: Default::default(),
+            read_address: Default::default(),
+            readback: Default::default(),
+            outbox: Default::default(),
+            requested: Default::default(),
+            pending: Default::default(),
+            queued_at: Default::default(),
+            queued_token: Default::default(),
+            queued_dropped: Default::default(),
+            halves: Default::default(),
+            length: constant(Status::WORDS),
+            kind: constant(kind::STATUS),
+            token_address: constant(registers::TOKEN.address),
+        }
+    }
+}
+
+impl Logic for StatusReporter {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, requested, pending, queued_at, queued_token, queued_dropped, halves);
+        self.outbox.pending.next = self.pending.q.val();
+        self.outbox.envelope.next.ticks = self.queued_at.q.val();
+        self.outbox.envelope.next.dropped = self.queued_dropped.q.val();
+        self.outbox.envelope.next.length = self.length.val();
+        self.outbox.envelope.next.kind = self.kind.val();
+        self.outbox.word.next = self.halves.q.val().get_bits::<16>(0);
+        self.read_address.next = self.outbox.index.val().get_bits::<ADDRESS_BITS>(1);
+
+        if self.outbox.fetch.val() {
+            if self.outbox.index.val().get_bit(0) {
+                self.halves.d.next = self.halves.q.val() >> 16;
+            } else if self.read_address.val() == self.token_address.val() {
+                self.halves.d.next = bit_cast::<32, 16>(self.queued_token.q.val());
+            } else {
+                self.halves.d.next = self.readback.val();
+            }
+        }
+
+        if self.requested.q.val() && !self.pending.q.val() {
+            self.requested.d.next = false;
+            self.pending.d.next = true;
+            self.queued_at.d.next = self.ticks.val();
+            self.queued_token.d.next = self.token.val();
+            self.queued_dropped.d.next = self.dropped.val();
+        }
+        if self.request.val() {
+            self.requested.d.next = true;
+        }
+        if self.outbox.sent.val() || self.reset.val() {
+            self.pending.d.next = false;
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! Wrappers for the iCE40's primitives: the only place with Verilog text.
+//!
+//! Where a primitive has no portable description, its wrapper has a second body for simulators,
+//! chosen by defining [`SIMULATION_MACRO`]. Nets named `sim_*` there are for a bench to drive or
+//! watch.
+
+mod delay_line;
+mod pads;
+mod pll;
+mod ram;
+
+pub use delay_line::{DelayLine, TAPS};
+pub use pads::{BidirectionalPads, ClockPad, InputPads, OutputPads};
+pub use pll::Pll;
+pub use ram::Ram;
+
+use rust_hdl::prelude::*;
+
+/// The Verilog macro that selects the wrappers' simulation bodies.
+pub const SIMULATION_MACRO: &str = "SPIKELINK_SIM";
+
+fn verilog(code: String) -> Verilog {
+    Verilog::Wrapper(Wrapper {
+        code,
+        cores: String::new(),
+    })
+}
+
+fn primitive(vendor: &str, simulation: &str) -> Verilog {
+    verilog(format!(
+        "`ifdef {SIMULATION_MACRO}\n{simulation}\n`else\n{vendor}\n`endif"
+    ))
+}

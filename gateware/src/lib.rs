@@ -1,0 +1,43 @@
+//! The blocks of the receiver, in rust-hdl.
+//!
+//! The generated Verilog is the product. Nothing here is meant for rust-hdl's own simulator, and
+//! the primitives in [`ice40`] do nothing in it.
+//!
+//! Unless a port says otherwise it belongs to the block's `clock`, and `reset` is synchronous.
+
+// The derives of rust-hdl add public methods that have no documentation.
+#![allow(missing_docs)]
+// rust-hdl translates only plain assignments, comparisons, `if` and counted loops.
+#![allow(
+    clippy::assign_op_pattern,
+    clippy::collapsible_match,
+    clippy::manual_range_contains,
+    clippy::needless_range_loop
+)]
+
+pub mod cdc;
+pub mod control;
+pub mod fifo;
+pub mod framer;
+pub mod fx2;
+pub mod hub;
+pub mod ice40;
+pub mod math;
+pub mod pwm;
+pub mod sdram;
+pub mod stream;
+pub mod tdc;
+pub mod verilog;
+
+use rust_hdl::prelude::*;
+
+/// The frequency of the board's oscillator.
+pub const OSCILLATOR_HZ: u64 = 100_000_000;
+/// The frequency of the clock that most of the receiver runs on.
+pub const SYSTEM_HZ: u64 = spikelink_protocol::stream::TICK_HZ;
+
+/// A named number for a block's logic, which cannot refer to Rust constants.
+fn constant<const N: usize>(value: impl TryInto<u64>) -> Constant<Bits<N>> {
+    let value = value.try_into().ok().expect("constants are not negative");
+    Constant::new(bits(value))
+}

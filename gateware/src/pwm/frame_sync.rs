@@ -1,0 +1,163 @@
+use rust_hdl::prelude::*;
+
+use super::Slot;
+use super::marker_hunter::MarkerHunter;
+use crate::math::Near;
+
+/// A slot whose place in the frame is known. It cannot wait.
+///
+/// Only a frame that reaches its `last` slot has had its monitors verified.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct Sample {
+    /// Width over period, in 65,536ths. It holds until the next strobe.
+    pub duty: Bits<16>,
+    /// Its place: electrodes from 0, then the monitors.
+    pub position: Bits<8>,
+    /// It ends the frame.
+    pub last: Bit,
+    /// The other fields are new.
+    pub strobe: Bit,
+}
+
+/// Numbers the slots of each frame.
+///
+/// Once locked it only counts, so electrodes that imitate the monitors cannot draw it away. It
+/// lets go at once when the pulses lose their rhythm, when a monitor jumps by a sixteenth of full
+/// scale, or when an electrode lies that far beyond VDD or VSS, which trimming rules out.
+#[derive(LogicBlock)]
+pub struct FrameSync {
+    /// The clock.
+    pub clock: Signal<In, Clock>,
+    /// Drops the lock.
+    pub restart: Signal<In, Bit>,
+    /// Electrodes in a frame.
+    pub channels: Signal<In, Bits<8>>,
+    /// VBG above VT, each in 256ths.
+    pub hint: Signal<In, Bits<16>>,
+    /// Takes `hint` in place of the levels that were last seen.
+    pub load_hint: Signal<In, Bit>,
+    /// From the pulse meter.
+    pub slot: Signal<In, Slot>,
+    /// The slots, while locked.
+    pub sample: Signal<Out, Sample>,
+    /// Slots are being numbered.
+    pub locked: Signal<Out, Bit>,
+    /// More than one place in the frame looks like the monitors.
+    pub ambiguous: Signal<Out, Bit>,
+    /// The lock is being lost to the rhythm.
+    pub timing_fault: Signal<Out, Bit>,
+    /// The lock is being lost to a level.
+    pub monitor_fault: Signal<Out, Bit>,
+    hunter: MarkerHunter,
+    in_lock: DFF<Bit>,
+    position: DFF<Bits<8>>,
+    /// The last four levels, the newest lowest.
+    recent: DFF<Bits<32>>,
+    /// `recent` at the end of the last good frame: VDD, VSS, VBG and VT.
+    monitors: DFF<Bits<32>>,
+    numbered: DFF<Sample>,
+    expected: DFF<Bits<8>>,
+    on_electrode: DFF<Bit>,
+    as_before: Near,
+    duty: Signal<Local, Bits<16>>,
+    level: Signal<Local, Bits<8>>,
+    monitor: Signal<Local, Bits<8>>,
+    plausible: Signal<Local, Bit>,
+}
+
+impl Default for FrameSync {
+    fn default() -> Self {
+        Self {
+            clock: Default::default(),
+            restart: Default::default(),
+            channels: Default::default(),
+            hint: Default::default(),
+            load_hint: Default::default(),
+            slot: Default::default(),
+            sample: Default::default(),
+            locked: Default::default(),
+            ambiguous: Default::default(),
+            timing_fault: Default::default(),
+            monitor_fault: Default::default(),
+            hunter: Default::default(),
+            in_lock: Default::default(),
+            position: Default::default(),
+            recent: Default::default(),
+            monitors: Default::default(),
+            numbered: Default::default(),
+            expected: Default::default(),
+            on_electrode: Default::default(),
+            as_before: Near::within(16),
+            duty: Default::default(),
+            level: Default::default(),
+            monitor: Default::default(),
+            plausible: Default::default(),
+        }
+    }
+}
+
+impl Logic for FrameSync {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, hunter);
+        dff_setup!(self, clock, in_lock, position, recent, monitors, numbered, expected, on_electrode);
+        self.sample.next = self.numbered.q.val();
+        self.locked.next = self.in_lock.q.val();
+        self.ambiguous.next = self.hunter.ambiguous.val();
+        self.duty.next = self.slot.val().duty;
+        self.level.next = self.duty.val().get_bits::<8>(8);
+
+        self.hunter.restart.next =
+            self.restart.val() || self.slot.val().broken || self.in_lock.q.val();
+        self.hunter.last_position.next = self.channels.val() + 3;
+        self.hunter.familiar_vbg.next = self.monitors.q.val().get_bits::<8>(8);
+        self.hunter.familiar_vt.next = self.monitors.q.val().get_bits::<8>(0);
+        self.hunter.level.next = self.level.val();
+        self.hunter.strobe.next = self.slot.val().measured;
+
+        // Slots are far apart, so there is time to get ready for the next one.
+        self.monitor.next = self.position.q.val() - self.channels.val();
+        self.on_electrode.d.next = self.position.q.val() < self.channels.val();
+        match self.monitor.val().get_bits::<2>(0).index() {
+            0 => self.expected.d.next = self.monitors.q.val().get_bits::<8>(24),
+            1 => self.expected.d.next = self.monitors.q.val().get_bits::<8>(16),
+            2 => self.expected.d.next = self.monitors.q.val().get_bits::<8>(8),
+            _ => self.expected.d.next = self.monitors.q.val().get_bits::<8>(0),
+        }
+        self.as_before.a.next = self.level.val();
+        self.as_before.b.next = self.expected.q.val();
+        if self.on_electrode.q.val() {
+            self.plausible.next = bit_cast::<9, 8>(self.level.val())
+                <= bit_cast::<9, 8>(self.monitors.q.val().get_bits::<8>(24)) + 16
+                && bit_cast::<9, 8>(self.level.val()) + 16
+                    >= bit_cast::<9, 8>(self.monitors.q.val().get_bits::<8>(16));
+        } else {
+            self.plausible.next = self.as_before.near.val();
+        }
+        self.timing_fault.next = self.in_lock.q.val() && self.slot.val().broken;
+        self.monitor_fault.next =
+            self.in_lock.q.val() && self.slot.val().measured && !self.plausible.val();
+
+        self.numbered.d.next.strobe = false;
+        if self.slot.val().measured {
+            self.recent.d.next = (self.recent.q.val() << 8) | bit_cast::<32, 8>(self.level.val());
+            self.position.d.next = self.position.q.val() + 1;
+            self.numbered.d.next.duty = self.duty.val();
+            self.numbered.d.next.position = self.position.q.val();
+            self.numbered.d.next.last = self.monitor.val() == 3;
+            self.numbered.d.next.strobe = self.in_lock.q.val() && self.plausible.val();
+        }
+        if self.hunter.found.val() || (self.numbered.q.val().strobe && self.numbered.q.val().last) {
+            self.in_lock.d.next = true;
+            self.position.d.next = 0.into();
+            self.monitors.d.next = self.recent.q.val();
+        }
+        if self.load_hint.val() {
+            self.monitors.d.next =
+                (self.monitors.q.val() & 0xffff_0000_u64) | bit_cast::<32, 16>(self.hint.val());
+        }
+        if self.restart.val() || self.slot.val().broken || self.monitor_fault.val() {
+            self.in_lock.d.next = false;
+        }
+    }
+}

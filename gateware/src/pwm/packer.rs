@@ -1,0 +1,155 @@
+use rust_hdl::prelude::*;
+use spikelink_protocol::pwm::Frames;
+use spikelink_protocol::stream::kind;
+
+use super::Sample;
+use crate::constant;
+use crate::framer::Payload;
+use crate::tdc::TIME_BITS;
+
+const _: () = assert!(Frames::HEADER_WORDS == 4);
+
+#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+enum Step {
+    Wait,
+    Close,
+    Shape,
+    Period,
+    NumberLow,
+    NumberHigh,
+    Duty,
+    Abandon,
+}
+
+/// Fills packets with [`Frames`].
+///
+/// A frame is kept only once the slot after it has been measured too: a notch near the end of its
+/// last pulse passes for that pulse's end, and only the next period gives it away.
+#[derive(LogicBlock)]
+pub struct Packer {
+    pub clock: Signal<In, Clock>,
+    pub running: Signal<In, Bit>,
+    pub locked: Signal<In, Bit>,
+    pub channels: Signal<In, Bits<8>>,
+    pub period: Signal<In, Bits<TIME_BITS>>,
+    pub sample: Signal<In, Sample>,
+    pub payload: Signal<Out, Payload>,
+    step: DFF<Step>,
+    /// Words in the open packet; zero if none is open.
+    words: DFF<Bits<9>>,
+    frame_is_whole: DFF<Bit>,
+    frames_kept: DFF<Bits<32>>,
+    locks: DFF<Bits<8>>,
+    was_locked: DFF<Bit>,
+    first_period: DFF<Bits<16>>,
+    slots: Signal<Local, Bits<8>>,
+    kind: Constant<Bits<4>>,
+}
+
+impl Default for Packer {
+    fn default() -> Self {
+        Self {
+            clock: Default::default(),
+            running: Default::default(),
+            locked: Default::default(),
+            channels: Default::default(),
+            period: Default::default(),
+            sample: Default::default(),
+            payload: Default::default(),
+            step: Default::default(),
+            words: Default::default(),
+            frame_is_whole: Default::default(),
+            frames_kept: Default::default(),
+            locks: Default::default(),
+            was_locked: Default::default(),
+            first_period: Default::default(),
+            slots: Default::default(),
+            kind: constant(kind::PWM_FRAMES),
+        }
+    }
+}
+
+impl Logic for Packer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, step, words, frame_is_whole, frames_kept, locks, was_locked);
+        dff_setup!(self, clock, first_period);
+        self.was_locked.d.next = self.locked.val();
+        if self.locked.val() && !self.was_locked.q.val() {
+            self.locks.d.next = self.locks.q.val() + 1;
+        }
+
+        self.slots.next = self.channels.val() + 4;
+        self.payload.next.word = self.sample.val().duty;
+        self.payload.next.write = true;
+        self.payload.next.keep = false;
+        self.payload.next.close = false;
+        self.payload.next.kind = self.kind.val();
+
+        match self.step.q.val() {
+            Step::Wait => {
+                self.payload.next.write = false;
+                if !self.locked.val() || !self.running.val() {
+                    // At the end of a recording there is no next slot to wait for.
+                    self.payload.next.keep = self.frame_is_whole.q.val() && self.locked.val();
+                    if self.words.q.val().any() {
+                        self.step.d.next = Step::Abandon;
+                    }
+                } else if self.sample.val().strobe {
+                    self.payload.next.keep = self.frame_is_whole.q.val();
+                    self.first_period.d.next = self.period.val().get_bits::<16>(6);
+                    if self.words.q.val().any() {
+                        self.step.d.next = Step::Duty;
+                    }
+                    if self.sample.val().position == 0
+                        && (self.words.q.val() == 0
+                            || self.words.q.val() + bit_cast::<9, 8>(self.slots.val()) > 256)
+                    {
+                        self.step.d.next = Step::Close;
+                    }
+                }
+            }
+            Step::Shape => {
+                self.payload.next.word =
+                    (bit_cast::<16, 8>(self.locks.q.val()) << 8) | bit_cast::<16, 8>(self.slots.val());
+                self.step.d.next = Step::Period;
+            }
+            Step::Period => {
+                self.payload.next.word = self.first_period.q.val();
+                self.step.d.next = Step::NumberLow;
+            }
+            Step::NumberLow => {
+                self.payload.next.word = self.frames_kept.q.val().get_bits::<16>(0);
+                self.step.d.next = Step::NumberHigh;
+            }
+            Step::NumberHigh => {
+                self.payload.next.word = self.frames_kept.q.val().get_bits::<16>(16);
+                self.step.d.next = Step::Duty;
+            }
+            Step::Duty => {
+                self.frame_is_whole.d.next = self.sample.val().last;
+                self.step.d.next = Step::Wait;
+            }
+            Step::Close => {
+                self.payload.next.write = false;
+                self.payload.next.close = true;
+                self.step.d.next = Step::Shape;
+            }
+            Step::Abandon => {
+                self.payload.next.write = false;
+                self.payload.next.close = true;
+                self.frame_is_whole.d.next = false;
+                self.step.d.next = Step::Wait;
+            }
+        }
+
+        if self.payload.val().keep {
+            self.frames_kept.d.next = self.frames_kept.q.val() + 1;
+        }
+        if self.payload.val().close {
+            self.words.d.next = 0.into();
+        } else if self.payload.val().write {
+            self.words.d.next = self.words.q.val() + 1;
+        }
+    }
+}

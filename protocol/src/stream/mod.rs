@@ -1,0 +1,80 @@
+//! The stream from the gateware to the host: packets of little-endian 16-bit words.
+//!
+//! | word | holds |
+//! |---|---|
+//! | 0 | [`SYNC`] |
+//! | 1 | [`VERSION`] in the high byte, the [`kind`] in the low byte |
+//! | 2 | the number of payload words |
+//! | 3 | [`Packet::sequence`] |
+//! | 4 | [`Packet::dropped`] |
+//! | 5 to 7 | [`Packet::ticks`] |
+//! | 8 on | the payload |
+//! | last two | the [`CRC`] of everything before |
+
+mod parser;
+
+pub use parser::Parser;
+
+/// The first word of every packet: `SL` in ASCII.
+pub const SYNC: u16 = u16::from_le_bytes(*b"SL");
+/// The version of the format.
+pub const VERSION: u8 = 1;
+/// Words before the payload.
+pub const HEADER_WORDS: usize = 8;
+/// The longest payload.
+pub const MAX_PAYLOAD_WORDS: usize = 256;
+/// The rate of the clock behind [`Packet::ticks`].
+pub const TICK_HZ: u64 = 50_000_000;
+/// A running receiver sends its status every 2<sup>this</sup> ticks, about 10 ms.
+pub const STATUS_INTERVAL_LOG2: usize = 19;
+/// The CRC-32 of zlib and Ethernet.
+pub static CRC: crc::Crc<u32, crc::Table<16>> =
+    crc::Crc::<u32, crc::Table<16>>::new(&crc::CRC_32_ISO_HDLC);
+
+/// What a packet's payload holds.
+pub mod kind {
+    /// Every register; see [`Status`](crate::registers::Status).
+    pub const STATUS: u8 = 0;
+    /// See [`Frames`](crate::pwm::Frames).
+    pub const PWM_FRAMES: u8 = 1;
+}
+
+/// One packet whose CRC is right.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Packet<'a> {
+    /// One of [`kind`].
+    pub kind: u8,
+    /// Counts the packets that enter the buffer. A jump means that the transport lost some.
+    pub sequence: u16,
+    /// Counts the packets dropped before this one because the buffer was full.
+    pub dropped: u16,
+    /// When the payload's first word was made, since the recording started. It has 48 bits.
+    pub ticks: u64,
+    /// The payload.
+    pub payload: &'a [u16],
+}
+
+impl Packet<'_> {
+    /// [`Packet::ticks`] in seconds.
+    pub fn time_s(&self) -> f64 {
+        self.ticks as f64 / TICK_HZ as f64
+    }
+
+    /// The bytes that the gateware would send.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let header: [u16; HEADER_WORDS] = [
+            SYNC,
+            u16::from_le_bytes([self.kind, VERSION]),
+            self.payload.len() as u16,
+            self.sequence,
+            self.dropped,
+            self.ticks as u16,
+            (self.ticks >> 16) as u16,
+            (self.ticks >> 32) as u16,
+        ];
+        let words = header.iter().chain(self.payload);
+        let mut bytes: Vec<u8> = words.flat_map(|word| word.to_le_bytes()).collect();
+        bytes.extend(CRC.checksum(&bytes).to_le_bytes());
+        bytes
+    }
+}

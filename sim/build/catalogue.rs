@@ -1,0 +1,29 @@
+//! The models to build. Each costs compile time, so blocks are tested through their boards.
+
+use spikelink_boards::Design;
+use spikelink_gateware::ice40::TAPS;
+use spikelink_protocol::Link;
+
+use crate::shell::{Model, Probe};
+
+pub fn models() -> Vec<Model> {
+    Design::all().map(board).collect()
+}
+
+fn board(design: Design) -> Model {
+    let mut probes = vec![Probe::drive("transport_clock", 1, "clocks.pll.sim_clock")];
+    if design.link == Link::Pwm {
+        probes.push(Probe::drive("taps", TAPS, "front.tdc.capture.line.sim_taps"));
+        probes.push(Probe::watch("calibrate", 1, "front.tdc.capture.line.calibrate"));
+    }
+    Model {
+        name: format!("{}_{}", design.link, design.board).replace('-', "_"),
+        verilog: design.verilog(),
+        ports: design.ports(),
+        probes,
+        bus_pads: vec![
+            ("sdram$dq", "back.buffer.controller.phy.data_pads"),
+            ("fx2$fd", "back.bridge.phy.data_pads"),
+        ],
+    }
+}

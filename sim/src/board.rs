@@ -1,0 +1,179 @@
+use std::ops::Range;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use spikelink_boards::Board;
+use spikelink_protocol::pwm::air::Edge;
+use spikelink_protocol::{Link, leds};
+
+use crate::chips::sockets::{Fx2Socket, SdramSocket};
+use crate::delay_line;
+use crate::pulse_input::PulseInput;
+use crate::schedule::{CLOCK_PS, period_ps};
+use crate::verilated::{Model, Pin};
+
+/// What arrives from the implant. It starts when the board is first armed.
+pub enum Stimulus {
+    /// The `pwm` link's pin. An edge that changes nothing just keeps the source going until then.
+    Pulses(Box<dyn Iterator<Item = Result<Edge>>>),
+}
+
+/// Waveforms to write.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    /// The VCD file.
+    pub path: PathBuf,
+    /// When, in picoseconds from the start of the stimulus.
+    pub span_ps: Range<u64>,
+}
+
+/// What differs from one run of a board to the next.
+#[derive(Clone, Debug, Default)]
+pub struct Setup {
+    /// This chip's delay line.
+    pub delay_line: delay_line::Config,
+    /// When the host does not read, in picoseconds from the start of the stimulus.
+    pub stalls_ps: Vec<Range<u64>>,
+    /// Waveforms to write.
+    pub trace: Option<Trace>,
+}
+
+/// A board, from power-up.
+pub struct SimulatedBoard {
+    model: Model,
+    setup: Setup,
+    now_ps: u64,
+    started_ps: Option<u64>,
+    transport_period_ps: u64,
+    transport_edge_ps: u64,
+    oscillator: Pin<u8>,
+    transport_clock: Pin<u8>,
+    reset_n: Pin<u8>,
+    leds: Pin<u8>,
+    input: PulseInput,
+    sdram: SdramSocket,
+    fx2: Fx2Socket,
+}
+
+/// Stalls and traces begin and end on multiples of this, which keeps them out of the inner loop.
+const SLICE_PS: u64 = 1_000_000;
+
+impl SimulatedBoard {
+    /// Powers up a board with the bitstream that suits the stimulus.
+    pub fn new(board: Board, stimulus: Stimulus, setup: Setup) -> Result<SimulatedBoard> {
+        let (link, Stimulus::Pulses(edges)) = (Link::Pwm, stimulus);
+        let mut model = Model::new(&format!("{link}_{board}").replace('-', "_"));
+        if let Some(trace) = &setup.trace {
+            model.open_trace(&trace.path)?;
+        }
+        let mut board = SimulatedBoard {
+            now_ps: 0,
+            started_ps: None,
+            transport_period_ps: period_ps(board.transport_hz()),
+            transport_edge_ps: 0,
+            oscillator: model.pin("oscillator"),
+            transport_clock: model.pin("transport_clock"),
+            reset_n: model.pin("reset_n"),
+            leds: model.pin("leds"),
+            input: PulseInput::new(&model, edges, setup.delay_line.clone()),
+            sdram: SdramSocket::new(&model),
+            fx2: Fx2Socket::new(&model),
+            model,
+            setup,
+        };
+        board.press_reset(false);
+        board.model.eval();
+        Ok(board)
+    }
+
+    /// Queues bytes from the host.
+    pub fn send(&mut self, bytes: &[u8]) {
+        self.fx2.chip.from_host.extend(bytes);
+    }
+
+    /// Takes the bytes that have reached the host.
+    pub fn take_received(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.fx2.chip.to_host)
+    }
+
+    /// Whether one of the [LEDs](leds) is lit.
+    pub fn led(&self, number: usize) -> bool {
+        self.leds.get() >> number & 1 == 1
+    }
+
+    /// Presses or releases the reset button.
+    pub fn press_reset(&mut self, pressed: bool) {
+        self.reset_n.set((!pressed).into());
+    }
+
+    /// Picoseconds since the stimulus started, if it has.
+    pub fn stimulus_time_ps(&self) -> Option<u64> {
+        self.started_ps.map(|started_ps| self.now_ps - started_ps)
+    }
+
+    /// Whether the stimulus has played to its end.
+    pub fn stimulus_ended(&self) -> bool {
+        self.started_ps.is_some() && !self.input.has_more()
+    }
+
+    /// Runs for about this long, or to the end of the stimulus if that comes first.
+    pub fn run(&mut self, duration_ps: u64) -> Result<()> {
+        let already_ended = self.stimulus_ended();
+        for _ in 0..duration_ps.div_ceil(SLICE_PS) {
+            self.run_slice()
+                .with_context(|| format!("{:.6} s after power-up", self.now_ps as f64 / 1e12))?;
+            if self.stimulus_ended() != already_ended {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn run_slice(&mut self) -> Result<()> {
+        let time_ps = self.stimulus_time_ps();
+        let is_now = |span: &Range<u64>| time_ps.is_some_and(|time| span.contains(&time));
+        // Nothing is learnt from a stall that outlasts the recording.
+        self.fx2.chip.stalled = self.led(leds::ARMED) && self.setup.stalls_ps.iter().any(is_now);
+        let tracing = self.setup.trace.as_ref().is_some_and(|trace| is_now(&trace.span_ps));
+        for _ in 0..SLICE_PS / CLOCK_PS {
+            self.cycle(tracing)?;
+            if self.started_ps.is_none() && self.led(leds::ARMED) {
+                self.started_ps = Some(self.now_ps);
+                self.input.start(self.now_ps)?;
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// One period of the oscillator.
+    ///
+    /// The transport clock's edges share the oscillator's two evaluations. Each of its rising edges
+    /// keeps its place among the oscillator's, which is all that a crossing can tell.
+    #[inline]
+    fn cycle(&mut self, tracing: bool) -> Result<()> {
+        self.now_ps += CLOCK_PS;
+        self.input.before_clock(self.now_ps)?;
+        self.oscillator.set(1);
+        self.transport_clock.set(0);
+        self.settle(tracing, 0);
+        self.sdram.update(self.now_ps)?;
+        self.fx2.update(self.now_ps)?;
+
+        self.oscillator.set(0);
+        if self.transport_edge_ps < self.now_ps + CLOCK_PS {
+            self.transport_edge_ps += self.transport_period_ps;
+            self.transport_clock.set(1);
+        }
+        self.settle(tracing, CLOCK_PS / 2);
+        self.fx2.update(self.now_ps)
+    }
+
+    #[inline]
+    fn settle(&mut self, tracing: bool, offset_ps: u64) {
+        self.model.eval();
+        if tracing {
+            self.model.dump(self.stimulus_time_ps().unwrap_or(0) + offset_ps);
+        }
+    }
+}

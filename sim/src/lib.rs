@@ -1,0 +1,14 @@
+//! The receiver's Verilog, compiled by Verilator, on a board of modelled chips.
+//!
+//! A [`SimulatedBoard`] takes what a real one takes, a signal and bytes from the host, and gives
+//! bytes back. Its chip models end the run with an error at the first broken rule.
+
+mod board;
+pub mod chips;
+pub mod delay_line;
+mod pulse_input;
+mod schedule;
+pub mod verilated;
+
+pub use board::{Setup, SimulatedBoard, Stimulus, Trace};
+pub use schedule::picoseconds;

@@ -1,0 +1,85 @@
+//! The `pwm` link's pin, and the way from there to the delay line's taps.
+
+use anyhow::Result;
+use spikelink_protocol::pwm::air::Edge;
+
+use crate::delay_line::{Config, DelayLine};
+use crate::verilated::{Model, Pin};
+
+pub struct PulseInput {
+    edges: Box<dyn Iterator<Item = Result<Edge>>>,
+    started_ps: u64,
+    upcoming: Option<Edge>,
+    line: DelayLine,
+    /// When the ring oscillator next changes, while it is selected.
+    ring_edge_ps: Option<u64>,
+    pin: Pin<u8>,
+    calibrate: Pin<u8>,
+    taps: Pin<[u32; 4]>,
+}
+
+impl PulseInput {
+    pub fn new(model: &Model, edges: Box<dyn Iterator<Item = Result<Edge>>>, line: Config) -> Self {
+        PulseInput {
+            edges,
+            started_ps: 0,
+            upcoming: None,
+            line: DelayLine::new(line),
+            ring_edge_ps: None,
+            pin: model.pin("pwm_pulses"),
+            calibrate: model.pin("calibrate"),
+            taps: model.pin("taps"),
+        }
+    }
+
+    pub fn start(&mut self, now_ps: u64) -> Result<()> {
+        self.started_ps = now_ps;
+        self.fetch()
+    }
+
+    pub fn has_more(&self) -> bool {
+        self.upcoming.is_some()
+    }
+
+    #[inline]
+    pub fn before_clock(&mut self, now_ps: u64) -> Result<()> {
+        let due = self.upcoming.is_some_and(|edge| edge.time_ps <= now_ps);
+        if due || !self.line.is_still() || self.calibrate.is_high() || self.ring_edge_ps.is_some() {
+            self.update_taps(now_ps)?;
+        }
+        Ok(())
+    }
+
+    fn update_taps(&mut self, now_ps: u64) -> Result<()> {
+        while let Some(edge) = self.upcoming.filter(|edge| edge.time_ps <= now_ps) {
+            self.pin.set(edge.level.into());
+            if self.ring_edge_ps.is_none() {
+                self.line.enter(edge);
+            }
+            self.fetch()?;
+        }
+        match (self.calibrate.is_high(), self.ring_edge_ps) {
+            (true, None) => self.ring_edge_ps = Some(now_ps + self.line.ring_interval_ps()),
+            (true, Some(time_ps)) if time_ps <= now_ps => {
+                self.line.enter(Edge { time_ps, level: !self.line.input() });
+                self.ring_edge_ps = Some(time_ps + self.line.ring_interval_ps());
+            }
+            (false, Some(_)) => {
+                self.line.enter(Edge { time_ps: now_ps, level: self.pin.is_high() });
+                self.ring_edge_ps = None;
+            }
+            _ => {}
+        }
+        let taps = self.line.sample(now_ps);
+        self.taps.set(std::array::from_fn(|word| (taps >> (32 * word)) as u32));
+        Ok(())
+    }
+
+    fn fetch(&mut self) -> Result<()> {
+        self.upcoming = self.edges.next().transpose()?.map(|edge| Edge {
+            time_ps: edge.time_ps.saturating_add(self.started_ps),
+            ..edge
+        });
+        Ok(())
+    }
+}

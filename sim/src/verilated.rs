@@ -1,0 +1,164 @@
+//! A Verilated model and its pins. `build/model.h` is the other half.
+
+use std::ffi::{CString, c_char, c_void};
+use std::fs::File;
+use std::path::Path;
+use std::ptr::NonNull;
+use std::rc::Rc;
+
+use anyhow::{Context, Result, ensure};
+
+#[repr(C)]
+struct Api {
+    create: unsafe extern "C" fn() -> *mut c_void,
+    destroy: unsafe extern "C" fn(*mut c_void),
+    eval: unsafe extern "C" fn(*mut c_void),
+    find_pin: unsafe extern "C" fn(*mut c_void, *const c_char, usize) -> *mut c_void,
+    open_trace: unsafe extern "C" fn(*mut c_void, *const c_char) -> bool,
+    dump_trace: unsafe extern "C" fn(*mut c_void, u64),
+}
+
+include!(concat!(env!("OUT_DIR"), "/models.rs"));
+
+/// Owns the C++ object. Every pin shares it, so that no pin outlives its memory.
+struct Instance {
+    api: &'static Api,
+    object: *mut c_void,
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        // SAFETY: the object came from `create`, and nothing else refers to it any more.
+        unsafe { (self.api.destroy)(self.object) }
+    }
+}
+
+/// One running copy of a design.
+pub struct Model {
+    instance: Rc<Instance>,
+    tracing: bool,
+}
+
+impl Model {
+    /// Powers up a model from the catalogue in `build/catalogue.rs`.
+    ///
+    /// # Panics
+    ///
+    /// If there is none of that name.
+    pub fn new(name: &str) -> Model {
+        let entry = MODELS.iter().find(|entry| entry.0 == name);
+        let &(_, api) = entry.unwrap_or_else(|| panic!("no model is called {name}"));
+        // SAFETY: `create` has no preconditions.
+        let object = unsafe { (api.create)() };
+        Model {
+            instance: Rc::new(Instance { api, object }),
+            tracing: false,
+        }
+    }
+
+    /// Finds a pin, once, so that using it costs one memory access.
+    ///
+    /// # Panics
+    ///
+    /// If the model has no pin of that name and size.
+    pub fn pin<T: PinValue>(&self, name: &str) -> Pin<T> {
+        let Instance { api, object } = *self.instance;
+        let c_name = CString::new(name).expect("pin names are text");
+        // SAFETY: the object is alive and the name is terminated.
+        let value = unsafe { (api.find_pin)(object, c_name.as_ptr(), size_of::<T>()) };
+        Pin {
+            value: NonNull::new(value.cast()).unwrap_or_else(|| panic!("no such pin as {name}")),
+            _owner: self.instance.clone(),
+        }
+    }
+
+    /// Lets the design react to its pins.
+    #[inline]
+    pub fn eval(&mut self) {
+        // SAFETY: the object is alive, and confined to this thread by its `Rc`.
+        unsafe { (self.instance.api.eval)(self.instance.object) }
+    }
+
+    /// Opens a VCD file for [`Model::dump`].
+    pub fn open_trace(&mut self, path: &Path) -> Result<()> {
+        let failure = || format!("cannot write the trace {}", path.display());
+        // Verilator would not say why.
+        File::create(path).with_context(failure)?;
+        let c_path = CString::new(path.as_os_str().as_encoded_bytes())?;
+        // SAFETY: the object is alive and the path is terminated.
+        self.tracing =
+            unsafe { (self.instance.api.open_trace)(self.instance.object, c_path.as_ptr()) };
+        ensure!(self.tracing, failure());
+        Ok(())
+    }
+
+    /// Adds the present state of every net to the trace, if one is open.
+    pub fn dump(&mut self, time_ps: u64) {
+        if self.tracing {
+            // SAFETY: the object is alive and has a trace.
+            unsafe { (self.instance.api.dump_trace)(self.instance.object, time_ps) }
+        }
+    }
+}
+
+/// A type in which Verilator stores a pin.
+///
+/// # Safety
+///
+/// Every bit pattern must be valid, and the alignment no stricter than Verilator's for that size.
+pub unsafe trait PinValue: Copy {}
+unsafe impl PinValue for u8 {}
+unsafe impl PinValue for u16 {}
+unsafe impl PinValue for u32 {}
+unsafe impl PinValue for u64 {}
+unsafe impl PinValue for [u32; 4] {}
+
+/// A pin, or a bus of them.
+pub struct Pin<T> {
+    value: NonNull<T>,
+    _owner: Rc<Instance>,
+}
+
+impl<T: PinValue> Pin<T> {
+    /// Its level.
+    #[inline]
+    pub fn get(&self) -> T {
+        // SAFETY: it points at a `T` in the live model, to which no reference exists.
+        unsafe { self.value.read() }
+    }
+
+    /// Drives it. Bits beyond its width must be zero.
+    #[inline]
+    pub fn set(&self, value: T) {
+        // SAFETY: as for `get`.
+        unsafe { self.value.write(value) }
+    }
+}
+
+impl Pin<u8> {
+    /// Whether a one-bit pin is high.
+    #[inline]
+    pub fn is_high(&self) -> bool {
+        self.get() != 0
+    }
+}
+
+/// A clock that the FPGA sends to another chip.
+pub struct ClockPin {
+    pin: Pin<u8>,
+    was_high: bool,
+}
+
+impl ClockPin {
+    /// Watches this pin.
+    pub fn new(pin: Pin<u8>) -> ClockPin {
+        ClockPin { pin, was_high: true }
+    }
+
+    /// Whether it has risen since the last call.
+    #[inline]
+    pub fn rose(&mut self) -> bool {
+        let was_high = std::mem::replace(&mut self.was_high, self.pin.is_high());
+        self.was_high && !was_high
+    }
+}
