@@ -60,6 +60,14 @@ impl Board {
 impl Revision {
     /// Every revision.
     pub const ALL: &[Revision] = &[Revision::V1, Revision::V2];
+
+    /// The name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Revision::V1 => "1",
+            Revision::V2 => "2",
+        }
+    }
 }
 
 impl fmt::Display for Board {
@@ -70,6 +78,6 @@ impl fmt::Display for Board {
 
 impl fmt::Display for Revision {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", *self as u8)
+        f.write_str(self.name())
     }
 }

@@ -16,14 +16,21 @@ pub fn pcf(design: Design, revision: Revision) -> String {
     for port in design.ports() {
         let balls = wiring::balls(&port.name, revision).unwrap_or_default();
         assert_eq!(balls.len(), port.bits, "wiring of {}", port.name);
-        let pull_up = if port.name == "reset_n" { "-pullup yes " } else { "" };
+        let pull_up = if port.name == "reset_n" {
+            "-pullup yes "
+        } else {
+            ""
+        };
         for (bit, ball) in balls.iter().enumerate() {
             lines.push(format!("set_io {pull_up}{} {ball}", port.bit_name(bit)));
         }
     }
     for clock in design.board.clocks() {
         let mhz = clock.hz as f64 / 1e6;
-        lines.push(format!("set_frequency clocks$domains${}_clock {mhz}", clock.name));
+        lines.push(format!(
+            "set_frequency clocks$domains${}_clock {mhz}",
+            clock.name
+        ));
     }
     lines.join("\n") + "\n"
 }

@@ -16,6 +16,14 @@ pub enum Corner {
 }
 
 impl Corner {
+    /// Every corner.
+    pub const ALL: &[Corner] = &[Corner::Fast, Corner::Typical, Corner::Slow];
+
+    /// The name on the command line.
+    pub fn name(self) -> &'static str {
+        ["fast", "typical", "slow"][self as usize]
+    }
+
     /// The delay in picoseconds from the carry input of the cell before to that of the cell at
     /// `place` in its column.
     pub fn delay_ps(self, rising: bool, place: usize) -> u32 {

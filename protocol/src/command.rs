@@ -24,6 +24,9 @@ mod tests {
 
     #[test]
     fn matches_the_example_in_the_manual() {
-        assert_eq!(super::write(TOKEN, 0x1234), [0x82, 0x34, 0x24, 0, 0, 0, 0x12]);
+        assert_eq!(
+            super::write(TOKEN, 0x1234),
+            [0x82, 0x34, 0x24, 0, 0, 0, 0x12]
+        );
     }
 }

@@ -13,8 +13,16 @@ pub fn models() -> Vec<Model> {
 fn board(design: Design) -> Model {
     let mut probes = vec![Probe::drive("transport_clock", 1, "clocks.pll.sim_clock")];
     if design.link == Link::Pwm {
-        probes.push(Probe::drive("taps", TAPS, "front.tdc.capture.line.sim_taps"));
-        probes.push(Probe::watch("calibrate", 1, "front.tdc.capture.line.calibrate"));
+        probes.push(Probe::drive(
+            "taps",
+            TAPS,
+            "front.tdc.capture.line.sim_taps",
+        ));
+        probes.push(Probe::watch(
+            "calibrate",
+            1,
+            "front.tdc.capture.line.calibrate",
+        ));
     }
     Model {
         name: format!("{}_{}", design.link, design.board).replace('-', "_"),

@@ -36,7 +36,9 @@ fn main() -> Result<()> {
     }
     library("runtime", &out, &include, "", |_| {
         let sources = ["verilated", "verilated_threads", "verilated_vcd_c"];
-        Ok(sources.map(|name| include.join(name).with_extension("cpp")).into())
+        Ok(sources
+            .map(|name| include.join(name).with_extension("cpp"))
+            .into())
     })?;
     let standard_library = match env::var("CARGO_CFG_TARGET_VENDOR")?.as_str() {
         "apple" => "c++",
@@ -49,7 +51,10 @@ fn main() -> Result<()> {
 /// The crate asks `verilator_bin`, which some installations keep off the path.
 fn ask_verilator_for_its_root() -> Option<PathBuf> {
     let mut verilator = Command::new("verilator");
-    let output = verilator.args(["--getenv", "VERILATOR_ROOT"]).output().ok()?;
+    let output = verilator
+        .args(["--getenv", "VERILATOR_ROOT"])
+        .output()
+        .ok()?;
     Some(String::from_utf8(output.stdout).ok()?.trim().into())
 }
 
@@ -83,30 +88,61 @@ fn build_model(model: &Model, out: &Path, include: &Path) -> Result<()> {
             let name = entry?.file_name().to_string_lossy().into_owned();
             if name.ends_with(".cpp") {
                 let is_cold = name.contains("__Slow") || name.contains("__Trace");
-                writeln!(if is_cold { &mut cold } else { &mut hot }, "#include \"{name}\"")?;
+                writeln!(
+                    if is_cold { &mut cold } else { &mut hot },
+                    "#include \"{name}\""
+                )?;
             }
         }
-        let units = [("hot.cc", hot), ("cold.cc", cold)].map(|(name, text)| {
-            fs::write(folder.join(name), text).map(|()| folder.join(name))
-        });
+        let units = [("hot.cc", hot), ("cold.cc", cold)]
+            .map(|(name, text)| fs::write(folder.join(name), text).map(|()| folder.join(name)));
         Ok(units.into_iter().collect::<Result<_, _>>()?)
     })
 }
 
 fn verilate(name: &str, folder: &Path) -> Result<()> {
     let output = Command::new("verilator")
-        .args(["--cc", "bench.v", "top.v", "--top-module", "bench", "--Mdir", "."])
-        .args(["--prefix", &format!("V{name}"), &format!("-D{SIMULATION_MACRO}")])
-        .args(["-O3", "--x-assign", "fast", "--x-initial", "fast", "--trace"])
+        .args([
+            "--cc",
+            "bench.v",
+            "top.v",
+            "--top-module",
+            "bench",
+            "--Mdir",
+            ".",
+        ])
+        .args([
+            "--prefix",
+            &format!("V{name}"),
+            &format!("-D{SIMULATION_MACRO}"),
+        ])
+        .args([
+            "-O3",
+            "--x-assign",
+            "fast",
+            "--x-initial",
+            "fast",
+            "--trace",
+        ])
         .args(["--default-language", "1364-2005", "--timescale", "1ps/1ps"])
+        // Its data-flow pass shares terms between processes, which makes false loops.
+        .arg("-fno-dfg")
         // rust-hdl has checked the widths, then written every literal with 32 bits.
-        .args(["-Wno-WIDTH", "-Wno-fatal", "-Werror-LATCH", "-Werror-MULTIDRIVEN"])
+        .args([
+            "-Wno-WIDTH",
+            "-Wno-fatal",
+            "-Werror-LATCH",
+            "-Werror-MULTIDRIVEN",
+        ])
         .current_dir(folder)
         .output()
         .context("cannot start verilator")?;
     fs::write(folder.join("verilator.log"), &output.stderr)?;
     let log = String::from_utf8_lossy(&output.stderr);
-    ensure!(output.status.success(), "verilator failed on {name}:\n{log}");
+    ensure!(
+        output.status.success(),
+        "verilator failed on {name}:\n{log}"
+    );
     Ok(())
 }
 
@@ -121,7 +157,11 @@ fn library(
 ) -> Result<()> {
     let folder = out.join(name);
     let stamp = folder.join("inputs.stamp");
-    let tools = format!("{:?}{}", verilator::verilator_version(), include_str!("main.rs"));
+    let tools = format!(
+        "{:?}{}",
+        verilator::verilator_version(),
+        include_str!("main.rs")
+    );
     let inputs = tools + inputs;
     if fs::read_to_string(&stamp).ok().as_ref() != Some(&inputs) {
         _ = fs::remove_dir_all(&folder);
@@ -129,7 +169,7 @@ fn library(
         cc::Build::new()
             .cpp(true)
             .std("c++17")
-            .opt_level(2)
+            .opt_level(3)
             .debug(false)
             .warnings(false)
             .includes([include, &include.join("vltstd"), &folder])

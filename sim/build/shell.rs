@@ -21,11 +21,21 @@ pub struct Probe {
 
 impl Probe {
     pub fn drive(name: &'static str, bits: usize, path: &'static str) -> Probe {
-        Probe { name, bits, path, driven: true }
+        Probe {
+            name,
+            bits,
+            path,
+            driven: true,
+        }
     }
 
     pub fn watch(name: &'static str, bits: usize, path: &'static str) -> Probe {
-        Probe { name, bits, path, driven: false }
+        Probe {
+            name,
+            bits,
+            path,
+            driven: false,
+        }
     }
 }
 
@@ -48,7 +58,12 @@ impl Model {
         };
         format!(
             "module bench(\n{}\n);\n{}\ntop top({});\nendmodule\n",
-            wiring.pins.iter().map(declare).collect::<Vec<_>>().join(",\n"),
+            wiring
+                .pins
+                .iter()
+                .map(declare)
+                .collect::<Vec<_>>()
+                .join(",\n"),
             wiring.statements.join("\n"),
             wiring.connections.join(", "),
         )
@@ -56,7 +71,12 @@ impl Model {
 
     pub fn c_interface(&self) -> String {
         let name = &self.name;
-        let pins: Vec<_> = self.wiring().pins.iter().map(|pin| format!("PIN({})", pin.2)).collect();
+        let pins: Vec<_> = self
+            .wiring()
+            .pins
+            .iter()
+            .map(|pin| format!("PIN({})", pin.2))
+            .collect();
         format!(
             "#include \"V{name}.h\"\n#define MODEL V{name}\n#define API {name}_api\n\
              #define PINS {}\n#include \"model.h\"\n",
@@ -66,7 +86,11 @@ impl Model {
 
     fn wiring(&self) -> Wiring {
         let mut wiring = Wiring::default();
-        let Wiring { pins, statements, connections } = &mut wiring;
+        let Wiring {
+            pins,
+            statements,
+            connections,
+        } = &mut wiring;
         for port in &self.ports {
             let (pin, bits) = (port.name.replace('$', "_"), port.bits);
             connections.push(format!(".{}({pin})", port.name));
@@ -88,7 +112,13 @@ impl Model {
                 }
             }
         }
-        for &Probe { name, bits, path, driven } in &self.probes {
+        for &Probe {
+            name,
+            bits,
+            path,
+            driven,
+        } in &self.probes
+        {
             pins.push((if driven { "input" } else { "output" }, bits, name.into()));
             statements.push(match driven {
                 true => format!("assign top.{path} = {name};"),

@@ -106,6 +106,11 @@ impl SimulatedBoard {
         self.reset_n.set((!pressed).into());
     }
 
+    /// Picoseconds since power-up.
+    pub fn time_ps(&self) -> u64 {
+        self.now_ps
+    }
+
     /// Picoseconds since the stimulus started, if it has.
     pub fn stimulus_time_ps(&self) -> Option<u64> {
         self.started_ps.map(|started_ps| self.now_ps - started_ps)
@@ -134,7 +139,11 @@ impl SimulatedBoard {
         let is_now = |span: &Range<u64>| time_ps.is_some_and(|time| span.contains(&time));
         // Nothing is learnt from a stall that outlasts the recording.
         self.fx2.chip.stalled = self.led(leds::ARMED) && self.setup.stalls_ps.iter().any(is_now);
-        let tracing = self.setup.trace.as_ref().is_some_and(|trace| is_now(&trace.span_ps));
+        let tracing = self
+            .setup
+            .trace
+            .as_ref()
+            .is_some_and(|trace| is_now(&trace.span_ps));
         for _ in 0..SLICE_PS / CLOCK_PS {
             self.cycle(tracing)?;
             if self.started_ps.is_none() && self.led(leds::ARMED) {
@@ -173,7 +182,8 @@ impl SimulatedBoard {
     fn settle(&mut self, tracing: bool, offset_ps: u64) {
         self.model.eval();
         if tracing {
-            self.model.dump(self.stimulus_time_ps().unwrap_or(0) + offset_ps);
+            self.model
+                .dump(self.stimulus_time_ps().unwrap_or(0) + offset_ps);
         }
     }
 }

@@ -86,7 +86,9 @@ impl DelayLine {
 
     /// The level at the line's input.
     pub fn input(&self) -> bool {
-        self.in_flight.back().map_or(self.level_beyond, |edge| edge.level)
+        self.in_flight
+            .back()
+            .map_or(self.level_beyond, |edge| edge.level)
     }
 
     /// Changes the input. Edges come in order of time.
@@ -121,7 +123,11 @@ impl DelayLine {
                 };
                 passed = passed << 1 | u128::from(caught);
             }
-            taps = if edge.level { taps | passed } else { taps & !passed };
+            taps = if edge.level {
+                taps | passed
+            } else {
+                taps & !passed
+            };
         }
         taps
     }
@@ -139,15 +145,25 @@ mod tests {
 
     fn taps_at(config: &Config, level: bool, age_ps: u64) -> u128 {
         let mut line = DelayLine::new(config.clone());
-        line.enter(Edge { time_ps: 0, level: !level });
-        line.enter(Edge { time_ps: 100_000, level });
+        line.enter(Edge {
+            time_ps: 0,
+            level: !level,
+        });
+        line.enter(Edge {
+            time_ps: 100_000,
+            level,
+        });
         let taps = line.sample(100_000 + age_ps);
         if level { taps } else { !taps & ALL_TAPS }
     }
 
     #[test]
     fn delays_are_those_of_the_data_sheet() {
-        let exact = Config { skew_ps: 0.0, aperture_ps: 0, ..Config::default() };
+        let exact = Config {
+            skew_ps: 0.0,
+            aperture_ps: 0,
+            ..Config::default()
+        };
         assert_eq!(taps_at(&exact, true, 7 * 126), 0x7f);
         assert_eq!(taps_at(&exact, true, 8 * 126 + 195), 0x7f);
         assert_eq!(taps_at(&exact, true, 8 * 126 + 196), 0xff);
@@ -158,7 +174,11 @@ mod tests {
     #[test]
     fn a_tap_that_switches_at_the_clock_goes_either_way() {
         let caught = (0..200).filter(|&seed| {
-            let config = Config { skew_ps: 0.0, seed, ..Config::default() };
+            let config = Config {
+                skew_ps: 0.0,
+                seed,
+                ..Config::default()
+            };
             taps_at(&config, true, 15 + 126) == 1
         });
         assert!((70..130).contains(&caught.count()));
@@ -166,7 +186,10 @@ mod tests {
 
     #[test]
     fn skew_makes_bubbles() {
-        let config = Config { skew_ps: 100.0, ..Config::default() };
+        let config = Config {
+            skew_ps: 100.0,
+            ..Config::default()
+        };
         let mut words = (0..100).map(|step| taps_at(&config, true, step * 100));
         assert!(words.any(|taps| !(taps + 1).is_power_of_two()));
     }

@@ -61,17 +61,24 @@ impl PulseInput {
         match (self.calibrate.is_high(), self.ring_edge_ps) {
             (true, None) => self.ring_edge_ps = Some(now_ps + self.line.ring_interval_ps()),
             (true, Some(time_ps)) if time_ps <= now_ps => {
-                self.line.enter(Edge { time_ps, level: !self.line.input() });
+                self.line.enter(Edge {
+                    time_ps,
+                    level: !self.line.input(),
+                });
                 self.ring_edge_ps = Some(time_ps + self.line.ring_interval_ps());
             }
             (false, Some(_)) => {
-                self.line.enter(Edge { time_ps: now_ps, level: self.pin.is_high() });
+                self.line.enter(Edge {
+                    time_ps: now_ps,
+                    level: self.pin.is_high(),
+                });
                 self.ring_edge_ps = None;
             }
             _ => {}
         }
         let taps = self.line.sample(now_ps);
-        self.taps.set(std::array::from_fn(|word| (taps >> (32 * word)) as u32));
+        self.taps
+            .set(std::array::from_fn(|word| (taps >> (32 * word)) as u32));
         Ok(())
     }
 

@@ -152,7 +152,10 @@ pub struct ClockPin {
 impl ClockPin {
     /// Watches this pin.
     pub fn new(pin: Pin<u8>) -> ClockPin {
-        ClockPin { pin, was_high: true }
+        ClockPin {
+            pin,
+            was_high: true,
+        }
     }
 
     /// Whether it has risen since the last call.

@@ -42,7 +42,10 @@ impl ChainReport {
                 cell = net(cell, "COUT")
                     .and_then(|carry| by_carry_in.get(&carry))
                     .with_context(|| format!("it ends after {tap} of {TAPS} taps"))?;
-                ensure!(net(cell, "I3") == net(cell, "CIN"), "tap {tap} is not fed by the carry");
+                ensure!(
+                    net(cell, "I3") == net(cell, "CIN"),
+                    "tap {tap} is not fed by the carry"
+                );
             }
             ensure!(
                 parameter(cell, "LUT_INIT") == Some(0xff00),
@@ -69,7 +72,12 @@ impl ChainReport {
 
 /// A chain shorter than a clock period would lose the edges that run off its end.
 fn shortest_span_ps(places: std::ops::Range<usize>) -> Result<u32> {
-    let span = |rising| places.clone().map(|at| Corner::Fast.delay_ps(rising, at)).sum();
+    let span = |rising| {
+        places
+            .clone()
+            .map(|at| Corner::Fast.delay_ps(rising, at))
+            .sum()
+    };
     let span_ps = u32::min(span(true), span(false));
     let period_ps = 1_000_000_000_000 / OSCILLATOR_HZ;
     ensure!(
@@ -96,7 +104,10 @@ fn site(cell: &Cell) -> Result<(usize, usize)> {
         let (column, rest) = name.strip_prefix('X')?.split_once("/Y")?;
         let (tile, cell) = rest.split_once("/lc")?;
         let number = |text: &str| text.trim().parse::<usize>().ok();
-        Some((number(column)?, number(tile)? * CELLS_PER_TILE + number(cell)?))
+        Some((
+            number(column)?,
+            number(tile)? * CELLS_PER_TILE + number(cell)?,
+        ))
     };
     parse().context("a tap is not placed in a logic cell")
 }

@@ -50,7 +50,10 @@ impl Tool {
             let log = String::from_utf8_lossy(&fs::read(&log_path)?).into_owned();
             let error = log.lines().find(|line| line.contains("ERROR"));
             let reason = error.or(log.lines().last()).unwrap_or("it printed nothing");
-            bail!("{program} failed ({status}): {reason}; see {}", log_path.display());
+            bail!(
+                "{program} failed ({status}): {reason}; see {}",
+                log_path.display()
+            );
         }
         Ok(())
     }

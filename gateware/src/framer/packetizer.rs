@@ -73,7 +73,15 @@ impl Default for Packetizer {
 impl Logic for Packetizer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, part, from_status, index, packets_sent, header_word);
+        dff_setup!(
+            self,
+            clock,
+            part,
+            from_status,
+            index,
+            packets_sent,
+            header_word
+        );
         dff_setup!(self, clock, offering, offering_header);
         self.words.valid.next = self.offering.q.val();
         self.words.data.next.last = self.part.q.val() == Part::Drain;
@@ -96,10 +104,11 @@ impl Logic for Packetizer {
         self.status.sent.next = self.sent.val() && self.from_status.q.val();
         if self.from_status.q.val() {
             self.envelope.next = self.status.envelope.val();
+            self.ticks.next = self.status.envelope.val().ticks;
         } else {
             self.envelope.next = self.data.envelope.val();
+            self.ticks.next = self.data.envelope.val().ticks;
         }
-        self.ticks.next = self.envelope.val().ticks;
 
         if self.advance.val() {
             self.offering_header.d.next = self.part.q.val() == Part::Header;
@@ -120,7 +129,9 @@ impl Logic for Packetizer {
                             self.header_word.d.next =
                                 self.version.val() | bit_cast::<16, 4>(self.envelope.val().kind)
                         }
-                        2 => self.header_word.d.next = bit_cast::<16, 9>(self.envelope.val().length),
+                        2 => {
+                            self.header_word.d.next = bit_cast::<16, 9>(self.envelope.val().length)
+                        }
                         3 => self.header_word.d.next = self.packets_sent.q.val(),
                         4 => self.header_word.d.next = self.envelope.val().dropped,
                         5 => self.header_word.d.next = self.ticks.val().get_bits::<16>(0),

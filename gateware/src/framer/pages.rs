@@ -57,7 +57,9 @@ pub struct Pages {
 impl Logic for Pages {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, open_page, opened_at, written, kept, closed, pending);
+        dff_setup!(
+            self, clock, open_page, opened_at, written, kept, closed, pending
+        );
         self.outbox.pending.next = self.pending.q.val();
         self.outbox.envelope.next = self.closed.q.val();
         self.outbox.word.next = self.ram.read_data.val();

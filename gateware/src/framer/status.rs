@@ -69,7 +69,16 @@ impl Default for StatusReporter {
 impl Logic for StatusReporter {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, requested, pending, queued_at, queued_token, queued_dropped, halves);
+        dff_setup!(
+            self,
+            clock,
+            requested,
+            pending,
+            queued_at,
+            queued_token,
+            queued_dropped,
+            halves
+        );
         self.outbox.pending.next = self.pending.q.val();
         self.outbox.envelope.next.ticks = self.queued_at.q.val();
         self.outbox.envelope.next.dropped = self.queued_dropped.q.val();

@@ -52,7 +52,15 @@ impl Logic for Fx2Bridge {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, phy);
-        dff_setup!(self, clock, reading, pause, packet_bytes, unflushed_for, just_wrote);
+        dff_setup!(
+            self,
+            clock,
+            reading,
+            pause,
+            packet_bytes,
+            unflushed_for,
+            just_wrote
+        );
         dff_setup!(self, clock, received, received_valid);
         Fx2Pins::link(&mut self.pins, &mut self.phy.pins);
         self.from_host.data.next = self.received.q.val();

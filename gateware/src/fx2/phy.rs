@@ -79,7 +79,16 @@ impl Default for Phy {
 impl Logic for Phy {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, clock_pad, write_pad, read_pad, listen_pad, end_pad, endpoint_pad);
+        clock!(
+            self,
+            clock,
+            clock_pad,
+            write_pad,
+            read_pad,
+            listen_pad,
+            end_pad,
+            endpoint_pad
+        );
         clock!(self, clock, empty_pad, full_pad, data_pads);
         self.write_pad.value.next = self.write.val();
         self.read_pad.value.next = self.read.val();

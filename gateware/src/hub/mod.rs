@@ -124,7 +124,9 @@ impl Hub {
 impl Logic for Hub {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, parser, pages, status, packetizer, crc, lights, token, run, dropped);
+        clock!(
+            self, clock, parser, pages, status, packetizer, crc, lights, token, run, dropped
+        );
         dff_setup!(self, clock, ticks, running);
 
         self.parser.reset.next = self.reset.val();

@@ -39,7 +39,11 @@ impl<T: Synth> Logic for OutputPads<T> {
 
     fn hdl(&self) -> Verilog {
         let msb = T::BITS - 1;
-        let (mode, invert) = if self._active_low { ("0111", "~") } else { ("0101", "") };
+        let (mode, invert) = if self._active_low {
+            ("0111", "~")
+        } else {
+            ("0101", "")
+        };
         primitive(
             &format!(
                 "SB_IO #(.PIN_TYPE(6'b{mode}_01)) pad[{msb}:0] (

@@ -31,7 +31,8 @@ impl Logic for Divider {
         self.done.next = self.finished.q.val();
         self.finished.d.next = self.steps_left.q.val() == 1 && !self.start.val();
 
-        self.trial.next = (self.remainder.q.val() << 1) - bit_cast::<23, 22>(self.denominator.val());
+        self.trial.next =
+            (self.remainder.q.val() << 1) - bit_cast::<23, 22>(self.denominator.val());
         if self.start.val() {
             self.remainder.d.next = bit_cast::<23, 22>(self.numerator.val());
             self.steps_left.d.next = 16.into();

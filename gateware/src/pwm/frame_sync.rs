@@ -100,7 +100,17 @@ impl Logic for FrameSync {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, hunter);
-        dff_setup!(self, clock, in_lock, position, recent, monitors, numbered, expected, on_electrode);
+        dff_setup!(
+            self,
+            clock,
+            in_lock,
+            position,
+            recent,
+            monitors,
+            numbered,
+            expected,
+            on_electrode
+        );
         self.sample.next = self.numbered.q.val();
         self.locked.next = self.in_lock.q.val();
         self.ambiguous.next = self.hunter.ambiguous.val();

@@ -109,8 +109,25 @@ impl Default for MarkerHunter {
 impl Logic for MarkerHunter {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, position, whole_frame_seen, progress, last_marker, last_familiar);
-        dff_setup!(self, clock, highest, lowest, highest_so_far, lowest_so_far, sole, rivalled);
+        dff_setup!(
+            self,
+            clock,
+            position,
+            whole_frame_seen,
+            progress,
+            last_marker,
+            last_familiar
+        );
+        dff_setup!(
+            self,
+            clock,
+            highest,
+            lowest,
+            highest_so_far,
+            lowest_so_far,
+            sole,
+            rivalled
+        );
         self.found.next = self.sole.q.val();
         self.ambiguous.next = self.rivalled.q.val();
 

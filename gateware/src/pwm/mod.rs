@@ -88,7 +88,16 @@ impl Logic for PwmFrontEnd {
     fn update(&mut self) {
         self.clock.next = self.domains.system_clock.val();
         clock!(self, clock, tdc, meter, sync, packer);
-        clock!(self, clock, channels, hint, calibrate, pulses, timing_faults, monitor_faults);
+        clock!(
+            self,
+            clock,
+            channels,
+            hint,
+            calibrate,
+            pulses,
+            timing_faults,
+            monitor_faults
+        );
 
         self.tdc.capture_clock.next = self.domains.capture_clock.val();
         self.tdc.capture_reset.next = self.domains.capture_reset.val();

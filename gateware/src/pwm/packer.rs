@@ -72,7 +72,16 @@ impl Default for Packer {
 impl Logic for Packer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, step, words, frame_is_whole, frames_kept, locks, was_locked);
+        dff_setup!(
+            self,
+            clock,
+            step,
+            words,
+            frame_is_whole,
+            frames_kept,
+            locks,
+            was_locked
+        );
         dff_setup!(self, clock, first_period);
         self.was_locked.d.next = self.locked.val();
         if self.locked.val() && !self.was_locked.q.val() {
@@ -110,8 +119,8 @@ impl Logic for Packer {
                 }
             }
             Step::Shape => {
-                self.payload.next.word =
-                    (bit_cast::<16, 8>(self.locks.q.val()) << 8) | bit_cast::<16, 8>(self.slots.val());
+                self.payload.next.word = (bit_cast::<16, 8>(self.locks.q.val()) << 8)
+                    | bit_cast::<16, 8>(self.slots.val());
                 self.step.d.next = Step::Period;
             }
             Step::Period => {

@@ -71,8 +71,18 @@ impl Logic for PulseMeter {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, divider);
-        dff_setup!(self, clock, stage, use_middle, high, last_edge, width, last_mark);
-        dff_setup!(self, clock, this_period, last_period, history, silence, broken);
+        dff_setup!(
+            self, clock, stage, use_middle, high, last_edge, width, last_mark
+        );
+        dff_setup!(
+            self,
+            clock,
+            this_period,
+            last_period,
+            history,
+            silence,
+            broken
+        );
         self.edges.ready.next = self.stage.q.val() == Stage::AwaitEdge;
         self.slot.next.duty = self.divider.fraction.val();
         self.slot.next.measured = self.divider.done.val();

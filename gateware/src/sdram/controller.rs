@@ -104,7 +104,15 @@ impl Logic for SdramController {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, phy);
-        dff_setup!(self, clock, step, pause, refresh_timer, refreshes_owed, reads_in_flight);
+        dff_setup!(
+            self,
+            clock,
+            step,
+            pause,
+            refresh_timer,
+            refreshes_owed,
+            reads_in_flight
+        );
         SdramPins::link(&mut self.pins, &mut self.phy.pins);
         self.accesses.ready.next = self.step.q.val() == Step::Burst
             && self.pause.q.val() == 0

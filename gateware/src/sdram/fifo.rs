@@ -62,7 +62,15 @@ impl Logic for SdramFifo {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, inlet, controller, outlet);
-        dff_setup!(self, clock, writing, write_address, read_address, stored, outlet_has_room);
+        dff_setup!(
+            self,
+            clock,
+            writing,
+            write_address,
+            read_address,
+            stored,
+            outlet_has_room
+        );
         SdramPins::link(&mut self.pins, &mut self.controller.pins);
         Sink::<Bits<16>>::link(&mut self.sink, &mut self.inlet.sink);
         Source::<Bits<16>>::link(&mut self.source, &mut self.outlet.source);

@@ -84,7 +84,16 @@ impl Default for Phy {
 impl Logic for Phy {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, clock_pad, select_pad, command_pads, mask_pads, address_pads, data_pads);
+        clock!(
+            self,
+            clock,
+            clock_pad,
+            select_pad,
+            command_pads,
+            mask_pads,
+            address_pads,
+            data_pads
+        );
         self.select_pad.value.next = self.command.val() != Command::Nop;
         self.command_pads.value.next = self.command.val().into();
         if self.unmask.val() {

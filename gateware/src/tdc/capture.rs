@@ -56,7 +56,10 @@ pub struct Capture {
     taps: Constant<Bits<7>>,
 }
 
-const _: () = assert!(TAPS == 112, "the halves and the glitch check assume 14 tiles");
+const _: () = assert!(
+    TAPS == 112,
+    "the halves and the glitch check assume 14 tiles"
+);
 
 impl Default for Capture {
     fn default() -> Self {
@@ -88,7 +91,9 @@ impl Logic for Capture {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, line, settled, near_half, far_half);
-        dff_setup!(self, clock, ones, levels, reentries, tangled, coarse, code, found, suspect);
+        dff_setup!(
+            self, clock, ones, levels, reentries, tangled, coarse, code, found, suspect
+        );
         self.line.signal.next = self.signal.val();
         self.line.calibrate.next = self.calibrate.val();
         self.settled.d.next = self.line.taps.val();

@@ -69,7 +69,8 @@ impl Logic for CodeDensity {
         self.counts.write_address.next = self.bin.q.val();
         self.counts.write_data.next = 0.into();
 
-        self.middle.next = self.total.q.val() + bit_cast::<16, 13>(self.counts.read_data.val() >> 1);
+        self.middle.next =
+            self.total.q.val() + bit_cast::<16, 13>(self.counts.read_data.val() >> 1);
         self.ages.write_clock.next = self.clock.val();
         self.ages.write.next = self.phase.q.val() == Phase::AddBin;
         self.ages.write_address.next = self.bin.q.val();

@@ -80,13 +80,18 @@ impl Parser {
     fn unpack(&mut self, start: usize) -> Packet<'_> {
         let bytes = &self.bytes[start..self.consumed - CRC_BYTES];
         self.payload.clear();
-        self.payload
-            .extend(bytes[HEADER_BYTES..].chunks_exact(2).map(|pair| word(pair, 0)));
+        self.payload.extend(
+            bytes[HEADER_BYTES..]
+                .chunks_exact(2)
+                .map(|pair| word(pair, 0)),
+        );
         Packet {
             kind: bytes[2],
             sequence: word(bytes, 3),
             dropped: word(bytes, 4),
-            ticks: (0..3).map(|i| u64::from(word(bytes, 5 + i)) << (16 * i)).sum(),
+            ticks: (0..3)
+                .map(|i| u64::from(word(bytes, 5 + i)) << (16 * i))
+                .sum(),
             payload: &self.payload,
         }
     }
@@ -122,7 +127,14 @@ mod tests {
         // A payload of sync words is the hardest to resynchronise in.
         let payload = [SYNC, 0x0101, 200, SYNC, SYNC, 3];
         let (kind, dropped, ticks) = (1, 2, 0xfedc_ba98_7654);
-        Packet { kind, sequence, dropped, ticks, payload: &payload }.to_bytes()
+        Packet {
+            kind,
+            sequence,
+            dropped,
+            ticks,
+            payload: &payload,
+        }
+        .to_bytes()
     }
 
     fn parse(bytes: &[u8], chunk: usize) -> (Vec<Vec<u8>>, Parser) {

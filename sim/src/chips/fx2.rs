@@ -85,14 +85,26 @@ impl Fx2 {
 
     fn strobe(&mut self, inputs: Inputs, previous: Inputs) -> Result<()> {
         // Its setup time of 25 ns is more than half a clock.
-        ensure!(inputs.address == previous.address, "FIFOADR changes with a strobe");
+        ensure!(
+            inputs.address == previous.address,
+            "FIFOADR changes with a strobe"
+        );
         if inputs.read {
             ensure!(inputs.address == OUT_ADDRESS, "SLRD on an IN endpoint");
-            ensure!(self.from_host.pop_front().is_some(), "a read from an empty FIFO");
+            ensure!(
+                self.from_host.pop_front().is_some(),
+                "a read from an empty FIFO"
+            );
         }
         if inputs.write || inputs.end_packet {
-            ensure!(inputs.address == IN_ADDRESS, "SLWR or PKTEND on an OUT endpoint");
-            ensure!(self.committed.len() < IN_BUFFERS, "SLWR or PKTEND on a full FIFO");
+            ensure!(
+                inputs.address == IN_ADDRESS,
+                "SLWR or PKTEND on an OUT endpoint"
+            );
+            ensure!(
+                self.committed.len() < IN_BUFFERS,
+                "SLWR or PKTEND on a full FIFO"
+            );
         }
         if inputs.write {
             ensure!(inputs.data.is_some(), "a write while FD floats");
@@ -104,7 +116,8 @@ impl Fx2 {
         }
         if inputs.end_packet || self.filling.len() == PACKET_BYTES {
             let next = Vec::with_capacity(PACKET_BYTES);
-            self.committed.push_back(std::mem::replace(&mut self.filling, next));
+            self.committed
+                .push_back(std::mem::replace(&mut self.filling, next));
         }
         Ok(())
     }
@@ -158,7 +171,10 @@ mod tests {
             ("2R".into(), "empty FIFO"),
             ("2W".into(), "FIFOADR"),
         ] {
-            let mut chip = Fx2 { stalled: true, ..Fx2::default() };
+            let mut chip = Fx2 {
+                stalled: true,
+                ..Fx2::default()
+            };
             let error = play(&mut chip, &script).unwrap_err().to_string();
             assert!(error.contains(complaint), "{error}");
         }

@@ -107,7 +107,10 @@ impl Sdram {
     /// Takes a rising clock edge, and returns what the chip drives on DQ until the next.
     #[inline]
     pub fn clock(&mut self, now_ps: u64, inputs: Inputs) -> Result<Option<u16>> {
-        ensure!(self.clocks == 0 || now_ps - self.last_clock_ps >= T_CK_PS, "tCK is too short");
+        ensure!(
+            self.clocks == 0 || now_ps - self.last_clock_ps >= T_CK_PS,
+            "tCK is too short"
+        );
         self.clocks += 1;
         self.last_clock_ps = now_ps;
         ensure!(inputs.enabled, "CKE is low");
@@ -115,7 +118,10 @@ impl Sdram {
             self.refreshes == 0 || now_ps - self.refreshed_ps <= REFRESH_INTERVAL_PS,
             "a refresh is overdue"
         );
-        ensure!(self.precharged || inputs.mask == 0b11 || now_ps >= POWER_UP_PS, "DQM is low at power-up");
+        ensure!(
+            self.precharged || inputs.mask == 0b11 || now_ps >= POWER_UP_PS,
+            "DQM is low at power-up"
+        );
 
         let was_driving = std::mem::replace(&mut self.driving, self.fetched.take());
         ensure!(
@@ -129,11 +135,23 @@ impl Sdram {
     }
 
     fn execute(&mut self, now_ps: u64, inputs: Inputs) -> Result<()> {
-        let Inputs { command, bank, address, .. } = inputs;
-        ensure!(now_ps >= POWER_UP_PS, "{command:?} during the power-up pause");
-        ensure!(now_ps - self.refreshed_ps >= T_RC_PS, "{command:?} within tRC of a refresh");
+        let Inputs {
+            command,
+            bank,
+            address,
+            ..
+        } = inputs;
         ensure!(
-            self.mode_set_clock.is_none_or(|set| self.clocks - set >= MODE_SET_CLOCKS),
+            now_ps >= POWER_UP_PS,
+            "{command:?} during the power-up pause"
+        );
+        ensure!(
+            now_ps - self.refreshed_ps >= T_RC_PS,
+            "{command:?} within tRC of a refresh"
+        );
+        ensure!(
+            self.mode_set_clock
+                .is_none_or(|set| self.clocks - set >= MODE_SET_CLOCKS),
             "{command:?} within tRSC of setting the mode"
         );
         let a10 = address & 0x400 != 0;
@@ -156,7 +174,10 @@ impl Sdram {
             }
             Command::SetMode => {
                 self.require_idle(now_ps, command)?;
-                ensure!(address == MODE && bank == 0, "mode {address:#x} is not modelled");
+                ensure!(
+                    address == MODE && bank == 0,
+                    "mode {address:#x} is not modelled"
+                );
                 self.mode_set_clock = Some(self.clocks);
             }
             Command::BurstStop => bail!("burst stop outside a full-page burst"),
@@ -170,7 +191,10 @@ impl Sdram {
             self.mode_set_clock.is_some() && self.refreshes >= START_UP_REFRESHES,
             "a row is opened before start-up is complete"
         );
-        ensure!(now_ps - self.banks[1 - index].opened_ps >= T_RRD_PS, "tRRD is too short");
+        ensure!(
+            now_ps - self.banks[1 - index].opened_ps >= T_RRD_PS,
+            "tRRD is too short"
+        );
         let bank = &mut self.banks[index];
         ensure!(bank.open_row.is_none(), "a row is opened in an open bank");
         ensure!(now_ps - bank.closed_ps >= T_RP_PS, "tRP is too short");
@@ -187,7 +211,8 @@ impl Sdram {
         };
         ensure!(now_ps - bank.opened_ps >= T_RCD_PS, "tRCD is too short");
         ensure!(inputs.mask == 0, "masked accesses are not modelled");
-        let word = &mut self.words[inputs.bank << 19 | row << 8 | usize::from(inputs.address & 0xff)];
+        let word =
+            &mut self.words[inputs.bank << 19 | row << 8 | usize::from(inputs.address & 0xff)];
         match (inputs.command, inputs.data) {
             (Command::Read, _) => self.fetched = Some(*word),
             (_, Some(data)) => (*word, bank.written_clock) = (data, self.clocks),
@@ -200,8 +225,14 @@ impl Sdram {
         let bank = &mut self.banks[index];
         if bank.open_row.take().is_some() {
             let open_for_ps = now_ps - bank.opened_ps;
-            ensure!((T_RAS_PS..=T_RAS_MAX_PS).contains(&open_for_ps), "tRAS is out of range");
-            ensure!(self.clocks - bank.written_clock >= WRITE_RECOVERY_CLOCKS, "tWR is too short");
+            ensure!(
+                (T_RAS_PS..=T_RAS_MAX_PS).contains(&open_for_ps),
+                "tRAS is out of range"
+            );
+            ensure!(
+                self.clocks - bank.written_clock >= WRITE_RECOVERY_CLOCKS,
+                "tWR is too short"
+            );
         }
         bank.closed_ps = now_ps;
         Ok(())
@@ -240,7 +271,17 @@ mod tests {
             };
             let data = "Ww".contains(letter).then_some(0x1234);
             let bank = usize::from(letter == 'B');
-            chip.clock(now_ps, Inputs { enabled: true, command, bank, address, mask: 0, data })
+            chip.clock(
+                now_ps,
+                Inputs {
+                    enabled: true,
+                    command,
+                    bank,
+                    address,
+                    mask: 0,
+                    data,
+                },
+            )
         });
         outputs.collect()
     }
@@ -269,7 +310,9 @@ mod tests {
             ("A.R.w", "both chips"),
             (&overdue, "overdue"),
         ] {
-            let error = play(&format!("{START_UP}{script}")).unwrap_err().to_string();
+            let error = play(&format!("{START_UP}{script}"))
+                .unwrap_err()
+                .to_string();
             assert!(error.contains(complaint), "{script}: {error}");
         }
         let hasty = play("P.M.F......A").unwrap_err();

@@ -72,7 +72,8 @@ impl SdramSocket {
                 data: self.dq.get(),
             };
             let output = self.chip.clock(now_ps, inputs);
-            self.dq.set(output.context("the SDRAM's rules were broken")?);
+            self.dq
+                .set(output.context("the SDRAM's rules were broken")?);
         }
         Ok(())
     }

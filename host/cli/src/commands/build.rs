@@ -1,0 +1,60 @@
+use std::path::PathBuf;
+
+use anyhow::Result;
+use spikelink_boards::flow::{self, Report};
+
+use crate::arguments::DesignArgs;
+use crate::console::{Progress, say};
+
+#[derive(clap::Args)]
+pub struct Build {
+    #[command(flatten)]
+    design: DesignArgs,
+    /// The folder for top.v, top.pcf, top.bin, report.json and the tools' logs
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// The router's seed
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(..1 << 31))]
+    seed: u32,
+}
+
+impl Build {
+    pub fn run(self) -> Result<()> {
+        let progress = Progress::new("generating Verilog");
+        let (design, revision) = (self.design.design(), self.design.revision);
+        let report = flow::build(design, revision, self.seed, &self.output, |tool| {
+            progress.describe(format!("running {}", tool.program));
+        })?;
+        drop(progress);
+        describe(&report);
+        say(format_args!(
+            "bitstream: {}",
+            self.output.join("top.bin").display()
+        ));
+        Ok(())
+    }
+}
+
+fn describe(report: &Report) {
+    say(format_args!(
+        "{} on {}, build {}, post-route: {} of {} logic cells, {} block RAMs",
+        report.link,
+        report.board,
+        report.build_id,
+        report.logic_cells,
+        report.logic_cells_available,
+        report.block_rams
+    ));
+    for clock in &report.clocks {
+        say(format_args!(
+            "  {:<9} clock: {:>6.2} MHz, needs {}",
+            clock.name, clock.achieved_mhz, clock.required_mhz
+        ));
+    }
+    if let Some(chain) = &report.delay_chain {
+        say(format_args!(
+            "  delay chain: {} taps in column {}, at least {} ps long",
+            chain.taps, chain.column, chain.shortest_span_ps
+        ));
+    }
+}

@@ -1,0 +1,32 @@
+use anyhow::Result;
+
+use crate::arguments::{DesignArgs, OutputArgs, SettingsArgs};
+use crate::session;
+use crate::simulation::{BenchArgs, Simulation, SourceArgs};
+
+#[derive(clap::Args)]
+pub struct Simulate {
+    #[command(flatten)]
+    design: DesignArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    source: SourceArgs,
+    #[command(flatten)]
+    settings: SettingsArgs,
+    #[command(flatten)]
+    bench: BenchArgs,
+}
+
+impl Simulate {
+    pub fn run(mut self) -> Result<()> {
+        self.settings.electrodes = self.settings.electrodes.or(self.source.electrodes());
+        let settings = self.settings.settings(self.design.link)?;
+        self.output.check()?;
+        let (stimulus, length) = self.source.open(&settings)?;
+        let board = self
+            .bench
+            .power_up(self.design.board, stimulus, self.source.seed)?;
+        session::record(Simulation::new(board), &settings, length, &self.output)
+    }
+}

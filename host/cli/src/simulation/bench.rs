@@ -1,0 +1,50 @@
+use std::ops::Range;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use spikelink_boards::Board;
+use spikelink_implant::Span;
+use spikelink_sim::delay_line::{self, Corner};
+use spikelink_sim::{Setup, SimulatedBoard, Stimulus, Trace, picoseconds};
+
+use super::span;
+use crate::arguments::one_of;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "The simulated board")]
+pub struct BenchArgs {
+    /// The host stops reading for a while; may be repeated
+    #[arg(long, value_name = "AT:SECONDS", value_parser = span)]
+    usb_stall: Vec<Span>,
+    /// pwm: the speed of the FPGA's carry chain
+    #[arg(long, default_value = "slow", value_parser = one_of(Corner::ALL, Corner::name))]
+    corner: Corner,
+    /// Write every net to a VCD file, which takes about 20 MB a millisecond
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+    /// The part of the recording to trace
+    #[arg(long, value_name = "AT:SECONDS", value_parser = span, default_value = "0:0.002", requires = "trace")]
+    trace_span: Span,
+}
+
+impl BenchArgs {
+    pub fn power_up(&self, board: Board, stimulus: Stimulus, seed: u64) -> Result<SimulatedBoard> {
+        let setup = Setup {
+            delay_line: delay_line::Config {
+                corner: self.corner,
+                seed,
+                ..Default::default()
+            },
+            stalls_ps: self.usb_stall.iter().map(in_picoseconds).collect(),
+            trace: self.trace.clone().map(|path| Trace {
+                path,
+                span_ps: in_picoseconds(&self.trace_span),
+            }),
+        };
+        SimulatedBoard::new(board, stimulus, setup)
+    }
+}
+
+fn in_picoseconds(span: &Span) -> Range<u64> {
+    picoseconds(span.start_s)..picoseconds(span.end_s())
+}

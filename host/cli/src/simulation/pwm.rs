@@ -1,0 +1,122 @@
+//! The sources of the `pwm` link.
+
+use std::cell::Cell;
+use std::iter;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use anyhow::Result;
+use spikelink_implant::{Span, pwm};
+use spikelink_inputs::edges;
+use spikelink_protocol::pwm::air::{Alignment, Edge};
+use spikelink_recorder::PwmSettings;
+use spikelink_sim::{Stimulus, picoseconds};
+
+use super::SourceArgs;
+use crate::arguments::{Misuse, finite, positive};
+use crate::session::Length;
+
+#[derive(clap::Args)]
+pub struct PwmArgs {
+    /// pwm: the pin itself, from a VCD or a CSV of time_s,level rows
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["slot_rate", "centred", "trim", "drift"])]
+    edges: Option<PathBuf>,
+    /// pwm: which of several signals in the --edges file
+    #[arg(long, value_name = "NAME", requires = "edges")]
+    edges_signal: Option<String>,
+    /// pwm: the emulated implant's slots per second [default: 640000]
+    #[arg(long, value_name = "HZ", value_parser = positive)]
+    slot_rate: Option<f64>,
+    /// pwm: centre the emulated pulses in their slots
+    #[arg(long)]
+    centred: bool,
+    /// pwm: the emulated lower duty clamp, which the upper one mirrors [default: 0.1]
+    #[arg(long, value_name = "DUTY", value_parser = positive)]
+    trim: Option<f64>,
+    /// pwm: the peak drift of the emulated slot rate, as a fraction [default: 0.001]
+    #[arg(long, value_name = "X", value_parser = finite)]
+    drift: Option<f64>,
+}
+
+impl PwmArgs {
+    pub fn open(&self, source: &SourceArgs, settings: &PwmSettings) -> Result<(Stimulus, Length)> {
+        if let Some(path) = &self.edges {
+            let length = source.length(self.check_edges(path, source.limit_s())?);
+            let edges = edges::open(path, self.edges_signal.as_deref())?;
+            return Ok((stimulus(edges, source.limit_s(), &source.dropout), length));
+        }
+        let tissue = source.tissue(settings.electrodes)?;
+        let implant = pwm::Implant::new(self.config(source, settings), tissue.electrodes);
+        let edges = implant.map_err(Misuse::from)?;
+        Ok((
+            stimulus(edges, tissue.limit_s, &source.dropout),
+            tissue.length,
+        ))
+    }
+
+    /// Reads the file through, and returns its length. That is far quicker than simulating it, and
+    /// a bad line then costs no wait and no recording.
+    fn check_edges(&self, path: &Path, limit_s: f64) -> Result<Option<f64>> {
+        let edges = edges::open(path, self.edges_signal.as_deref())?;
+        let last = pwm::until(edges, limit_s).try_fold(None, |_, edge| edge.map(Some))?;
+        Ok(last.map(|edge| edge.time_ps as f64 / 1e12))
+    }
+
+    fn config(&self, source: &SourceArgs, settings: &PwmSettings) -> pwm::Config {
+        let published = pwm::Config::default();
+        let base = if source.ideal {
+            published.ideal()
+        } else {
+            published
+        };
+        pwm::Config {
+            channels: settings.electrodes,
+            gain_db: settings.gain_db,
+            span_v: settings.span_v,
+            slot_rate_hz: self.slot_rate.unwrap_or(base.slot_rate_hz),
+            alignment: if self.centred {
+                Alignment::Centred
+            } else {
+                Alignment::Trailing
+            },
+            min_duty: self.trim.unwrap_or(base.min_duty),
+            max_duty: self.trim.map_or(base.max_duty, |duty| 1.0 - duty),
+            drift: self.drift.unwrap_or(base.drift),
+            seed: source.seed,
+            ..base
+        }
+    }
+}
+
+/// Applies the limit and the dropouts, so that a dropout at the end does not shorten the run.
+fn stimulus(
+    edges: impl Iterator<Item = Result<Edge>> + 'static,
+    limit_s: f64,
+    dropouts: &[Span],
+) -> Stimulus {
+    let end = Rc::new(Cell::new(Edge {
+        time_ps: 0,
+        level: false,
+    }));
+    let (timer, follower) = (end.clone(), end.clone());
+    let edges = edges.inspect(move |edge| {
+        if let Ok(edge) = edge {
+            let time_ps = edge.time_ps.min(picoseconds(limit_s));
+            timer.set(Edge {
+                time_ps,
+                ..timer.get()
+            });
+        }
+    });
+    let edges = pwm::with_dropouts(pwm::until(edges, limit_s), dropouts).inspect(move |edge| {
+        if let Ok(Edge { level, .. }) = *edge {
+            follower.set(Edge {
+                level,
+                ..follower.get()
+            });
+        }
+    });
+    Stimulus::Pulses(Box::new(
+        edges.chain(iter::once_with(move || Ok(end.get()))),
+    ))
+}

@@ -1,0 +1,125 @@
+//! What drives a simulation.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, bail};
+use spikelink_implant::Span;
+use spikelink_implant::electrodes::{Electrodes, Grounded, Neurons, Recorded};
+use spikelink_inputs::signal;
+use spikelink_recorder::Settings;
+use spikelink_sim::Stimulus;
+
+use super::pwm::PwmArgs;
+use super::span;
+use crate::arguments::positive;
+use crate::console;
+use crate::session::Length;
+
+/// How long the emulator runs if nothing else says.
+const DEFAULT_DURATION_S: f64 = 0.25;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "The source")]
+#[command(group = clap::ArgGroup::new("input").args(["signal", "grounded", "edges"]))]
+pub struct SourceArgs {
+    /// Seconds to simulate [default: the whole file, or 0.25]
+    #[arg(long, value_name = "S", value_parser = positive)]
+    pub(super) duration: Option<f64>,
+    /// Seeds the neurons, the noise and the simulated chip
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+    /// Electrode signals in place of synthetic neurons: raw int16, WAV, EDF, CSV or Open Ephys
+    #[arg(long, value_name = "FILE")]
+    signal: Option<PathBuf>,
+    /// Channels in a raw --signal file. Without --signal, the same as --electrodes
+    #[arg(long, value_name = "N")]
+    channels: Option<usize>,
+    /// The file's sample rate, if it does not say
+    #[arg(long, value_name = "HZ", value_parser = positive, requires = "input")]
+    rate: Option<f64>,
+    /// The --signal file's scale, if it does not say
+    #[arg(long, value_name = "X", value_parser = positive, requires = "signal")]
+    uv_per_count: Option<f64>,
+    /// Ground every electrode, to see the link's own noise
+    #[arg(long)]
+    grounded: bool,
+    /// No noise, filters or drift in the implant and the radio
+    #[arg(long)]
+    pub(super) ideal: bool,
+    /// The signal vanishes for a while; may be repeated
+    #[arg(long, value_name = "AT:SECONDS", value_parser = span)]
+    pub(super) dropout: Vec<Span>,
+    #[command(flatten)]
+    pwm: PwmArgs,
+}
+
+/// Electrodes, and how long to listen to them.
+pub(super) struct Tissue {
+    pub electrodes: Box<dyn Electrodes>,
+    /// When to stop, unless they end first.
+    pub limit_s: f64,
+    pub length: Length,
+}
+
+impl SourceArgs {
+    /// The implant's electrode count, if `--channels` can mean nothing else.
+    pub fn electrodes(&self) -> Option<usize> {
+        self.channels.filter(|_| self.signal.is_none())
+    }
+
+    pub fn open(&self, settings: &Settings) -> Result<(Stimulus, Length)> {
+        match settings {
+            Settings::Pwm(settings) => self.pwm.open(self, settings),
+            _ => bail!("the {} link cannot be simulated", settings.link()),
+        }
+    }
+
+    pub(super) fn tissue(&self, count: usize) -> Result<Tissue> {
+        let Some(path) = &self.signal else {
+            let limit_s = self.duration.unwrap_or(DEFAULT_DURATION_S);
+            return Ok(Tissue {
+                electrodes: match self.grounded {
+                    true => Box::new(Grounded),
+                    false => Box::new(Neurons::new(count, self.seed)),
+                },
+                limit_s,
+                length: Length::Expected(limit_s),
+            });
+        };
+
+        let options = signal::Options {
+            channels: self.channels,
+            rate_hz: self.rate,
+            uv_per_count: self.uv_per_count,
+        };
+        let mut file = signal::open(path, &options)?;
+        console::warn(file.warnings());
+        let (channels, rate_hz) = (file.channels(), file.rate_hz());
+        if channels > count {
+            let path = path.display();
+            console::warn([format!(
+                "{path} has {channels} channels; the implant takes the first {count}"
+            )]);
+        }
+        Ok(Tissue {
+            limit_s: self.limit_s(),
+            length: self.length(file.duration_s()),
+            electrodes: Box::new(Recorded::new(
+                channels.min(count),
+                rate_hz,
+                move |frame: &mut [f32]| file.read_frame(frame),
+            )),
+        })
+    }
+
+    /// When to stop a file.
+    pub(super) fn limit_s(&self) -> f64 {
+        self.duration.unwrap_or(f64::INFINITY)
+    }
+
+    /// How long a file will play.
+    pub(super) fn length(&self, file_s: Option<f64>) -> Length {
+        let shortest = file_s.into_iter().chain(self.duration).reduce(f64::min);
+        shortest.map_or(Length::Unknown, Length::Expected)
+    }
+}

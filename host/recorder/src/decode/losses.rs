@@ -1,0 +1,41 @@
+use spikelink_protocol::stream::Packet;
+
+use crate::Cause;
+
+/// Tells from the headers where packets went missing.
+#[derive(Default)]
+pub struct Losses {
+    /// The sequence number and time of the latest packet.
+    latest: Option<(u16, u64)>,
+    skipped: bool,
+    dropped: u16,
+}
+
+impl Losses {
+    /// Notes a packet, unless it is one that the transport has delivered before.
+    ///
+    /// Sequence numbers wrap, so only with an old time stamp does an old number mean a repeat.
+    pub fn is_new(&mut self, packet: &Packet) -> bool {
+        let (mut step, mut ticks) = (1, packet.ticks);
+        if let Some((sequence, latest_ticks)) = self.latest {
+            step = packet.sequence.wrapping_sub(sequence) as i16;
+            if step <= 0 && ticks <= latest_ticks {
+                return false;
+            }
+            ticks = ticks.max(latest_ticks);
+        }
+        self.skipped |= step != 1;
+        self.latest = Some((packet.sequence, ticks));
+        true
+    }
+
+    /// How packets were lost since the last call, given the receiver's count of drops.
+    pub fn take(&mut self, dropped: u16) -> Option<Cause> {
+        let skipped = std::mem::take(&mut self.skipped);
+        if std::mem::replace(&mut self.dropped, dropped) != dropped {
+            Some(Cause::BufferOverflow)
+        } else {
+            skipped.then_some(Cause::TransportError)
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! From the stream's bytes to events.
+
+mod losses;
+mod pwm;
+mod timeline;
+
+use anyhow::{Result, bail};
+use spikelink_protocol::registers::{self, Access, Status};
+use spikelink_protocol::stream::{Packet, Parser, kind};
+
+use self::losses::Losses;
+use self::pwm::PwmDecoder;
+use crate::{Cause, Event, Settings, Sink, Summary};
+
+/// What each link adds to the decoder.
+trait LinkDecoder: Send {
+    /// Takes one of the link's packets. `loss` says how packets went missing since the last one.
+    fn packet(&mut self, packet: &Packet, loss: Option<Cause>, sink: &mut dyn Sink) -> Result<()>;
+
+    /// Accounts for the time up to the end of the recording, and fills in the link's figures.
+    fn finish(&mut self, end: &End, summary: &mut Summary, sink: &mut dyn Sink) -> Result<()>;
+}
+
+/// How a recording ended.
+struct End {
+    time_s: f64,
+    loss: Option<Cause>,
+    status: Status,
+}
+
+/// Decodes a stream, in pieces of any size.
+///
+/// ```
+/// # use spikelink_recorder::{Decoder, Event, Settings};
+/// # let (settings, bytes) = (Settings::Pwm(Default::default()), []);
+/// let mut lost = 0;
+/// let mut sink = |event: Event| {
+///     if let Event::Gap(gap) = event {
+///         lost += gap.samples;
+///     }
+///     Ok(())
+/// };
+/// let mut decoder = Decoder::new(&settings);
+/// decoder.push(&bytes, &mut sink)?;
+/// let summary = decoder.finish(&mut sink)?;
+/// assert_eq!(lost, summary.lost_samples());
+/// # anyhow::Ok(())
+/// ```
+pub struct Decoder {
+    parser: Parser,
+    link: Box<dyn LinkDecoder>,
+    losses: Losses,
+    time_s: f64,
+    status: Option<Status>,
+    stopped: bool,
+    summary: Summary,
+}
+
+impl Decoder {
+    /// For a stream that was recorded with these settings.
+    pub fn new(settings: &Settings) -> Decoder {
+        Decoder {
+            parser: Parser::default(),
+            link: match settings {
+                Settings::Pwm(pwm) => Box::new(PwmDecoder::new(pwm)),
+            },
+            losses: Losses::default(),
+            time_s: 0.0,
+            status: None,
+            stopped: false,
+            summary: Summary::new(settings),
+        }
+    }
+
+    /// The receiver's clock at the latest packet.
+    pub fn time_s(&self) -> f64 {
+        self.time_s
+    }
+
+    /// Decodes the next bytes.
+    pub fn push(&mut self, bytes: &[u8], sink: &mut dyn Sink) -> Result<()> {
+        self.parser.push(bytes);
+        while let Some(packet) = self.parser.next_packet() {
+            if !self.losses.is_new(&packet) {
+                continue;
+            }
+            self.time_s = self.time_s.max(packet.time_s());
+            if packet.kind != kind::STATUS {
+                let loss = self.losses.take(packet.dropped);
+                self.link
+                    .packet(&packet, loss, &mut noting(&mut self.summary, sink))?;
+            } else if let Some(status) = Status::from_payload(packet.payload) {
+                let buffered = 2 * u64::from(status.get(registers::BUFFER_LEVEL));
+                self.summary.peak_buffer_bytes = self.summary.peak_buffer_bytes.max(buffered);
+                self.stopped = status.get(registers::RUN) == 0;
+                sink.accept(Event::Status(&status))?;
+                self.status = Some(status);
+            }
+        }
+        Ok(())
+    }
+
+    /// Marks any loss at the end, and sums up.
+    pub fn finish(mut self, sink: &mut dyn Sink) -> Result<Summary> {
+        self.parser.end();
+        self.push(&[], sink)?;
+        if let Some(version) = self.parser.other_version() {
+            bail!("the stream has packets of version {version}; upgrade spikelink");
+        }
+        self.summary.crc_errors = self.parser.damaged_stretches();
+        self.summary.damaged_bytes = self.parser.skipped_bytes();
+        self.summary.build_id = self
+            .status
+            .as_ref()
+            .map(|status| format!("{:08x}", status.get(registers::BUILD_ID)));
+        if !self.stopped {
+            let warning = "the stream breaks off before the receiver was stopped";
+            self.summary.warnings.push(warning.into());
+        }
+
+        let status = self.status.unwrap_or_default();
+        let dropped = status.get(registers::DROPPED_PACKETS);
+        self.summary.dropped_packets = dropped.into();
+        for register in self.summary.settings.link().registers() {
+            if register.access == Access::Counter {
+                self.summary
+                    .counters
+                    .insert(register.name.to_lowercase(), status.get(*register));
+            }
+        }
+
+        let end = End {
+            time_s: self.time_s,
+            loss: self.losses.take(dropped as u16),
+            status,
+        };
+        let mut summary = self.summary.clone();
+        self.link
+            .finish(&end, &mut summary, &mut noting(&mut self.summary, sink))?;
+        summary.gaps = self.summary.gaps;
+        Ok(summary)
+    }
+}
+
+/// Lists the gaps on their way to the sink.
+fn noting<'a>(summary: &'a mut Summary, sink: &'a mut dyn Sink) -> impl Sink + 'a {
+    |event: Event| {
+        if let Event::Gap(gap) = event {
+            summary.gaps.push(gap);
+        }
+        sink.accept(event)
+    }
+}

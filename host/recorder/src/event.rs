@@ -1,0 +1,84 @@
+//! What a stream decodes to. Sample numbers and times count from the recording's first sample.
+
+use std::fmt;
+
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+use spikelink_protocol::registers::Status;
+
+/// One thing that happened. Samples and gaps come in order, and together cover every sample number.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// Samples that are known to be right.
+    Samples(Samples<'a>),
+    /// Samples that were lost.
+    Gap(Gap),
+    /// The receiver's registers, about every 10 ms.
+    Status(&'a Status),
+}
+
+/// Consecutive samples of every channel.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Samples<'a> {
+    /// The number of the first.
+    pub start_sample: u64,
+    /// Its time by the receiver's clock.
+    pub start_s: f64,
+    /// The time from each to the next.
+    pub period_s: f64,
+    /// A value for each [`Channel`](crate::Channel), sample after sample.
+    pub counts: &'a [i16],
+}
+
+/// Consecutive samples that are missing from every channel.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Gap {
+    /// The number of the first.
+    pub start_sample: u64,
+    /// How many.
+    pub samples: u64,
+    /// Why.
+    pub cause: Cause,
+    /// When the first was due, by the receiver's clock.
+    pub start_s: f64,
+    /// The time from then to the next good sample.
+    pub length_s: f64,
+}
+
+/// Why samples were lost. Where several apply, the one nearest the implant is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Cause {
+    /// The receiver was not locked to the implant.
+    SignalLost,
+    /// The host did not read for longer than the receiver's buffer lasts.
+    BufferOverflow,
+    /// Bytes were lost or damaged between the receiver's framer and the host.
+    TransportError,
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Cause::SignalLost => "signal lost",
+            Cause::BufferOverflow => "buffer overflow",
+            Cause::TransportError => "transport error",
+        })
+    }
+}
+
+/// Takes events. Any closure of the right shape is one.
+pub trait Sink {
+    /// Takes the next event. An error ends the decoding.
+    fn accept(&mut self, event: Event) -> Result<()>;
+}
+
+impl<F: FnMut(Event) -> Result<()>> Sink for F {
+    fn accept(&mut self, event: Event) -> Result<()> {
+        self(event)
+    }
+}

@@ -1,0 +1,24 @@
+//! The host's side of spikelink.
+//!
+//! A [`Receiver`] drives the gateware through a [`Transport`], be it hardware or a simulation, and
+//! yields the stream's bytes. A [`Decoder`] turns those into [`Event`]s on one timeline. A
+//! [`Recording`] does that too, and writes the result to a folder.
+
+mod decode;
+mod event;
+pub mod plot;
+mod receiver;
+mod recording;
+mod settings;
+mod stream_file;
+mod summary;
+mod transport;
+
+pub use decode::Decoder;
+pub use event::{Cause, Event, Gap, Samples, Sink};
+pub use receiver::Receiver;
+pub use recording::{Recording, paths};
+pub use settings::{Channel, PwmSettings, Settings};
+pub use stream_file::StreamFile;
+pub use summary::Summary;
+pub use transport::{Flow, Transport};

@@ -1,0 +1,74 @@
+//! `structure.oebin`, which tells readers what the other files hold.
+
+use serde_json::{Value, json};
+
+use crate::paths::STREAM_FOLDER;
+use crate::{Channel, Summary};
+
+const PROCESSOR: &str = "spikelink";
+const STREAM: &str = "implant";
+
+pub fn structure(summary: &Summary) -> Value {
+    let channels = summary.settings.channels();
+    let rate = summary.sample_rate_hz;
+    json!({
+        // Readers choose the layout by this version.
+        "GUI version": "0.6.0",
+        "continuous": [{
+            "folder_name": format!("{STREAM_FOLDER}/"),
+            "sample_rate": rate,
+            "source_processor_name": PROCESSOR,
+            "source_processor_id": 100,
+            "stream_name": STREAM,
+            "recorded_processor": "Record Node",
+            "recorded_processor_id": 101,
+            "num_channels": channels.len(),
+            "channels": channels.iter().map(channel).collect::<Vec<_>>(),
+        }],
+        "events": [
+            {
+                "folder_name": format!("{STREAM_FOLDER}/TTL/"),
+                "channel_name": "Gaps",
+                "description": "Line 1 is high while samples are lost",
+                "identifier": "spikelink.gaps",
+                "sample_rate": rate,
+                "type": "int16",
+                "source_processor": PROCESSOR,
+                "stream_name": STREAM,
+                "initial_state": 0,
+            },
+            {
+                "folder_name": "MessageCenter/",
+                "channel_name": "Messages",
+                "description": "Gaps and their causes",
+                "identifier": "messagecenter.events",
+                "sample_rate": rate,
+                "type": "string",
+                "source_processor": "Message Center",
+                "stream_name": STREAM,
+            },
+        ],
+        "spikes": [],
+    })
+}
+
+/// `sync_messages.txt`, where readers look for the first sample's number.
+pub fn sync_messages(summary: &Summary) -> String {
+    let rate = summary.sample_rate_hz.round();
+    format!("Start Time for {PROCESSOR} (100) - {STREAM} @ {rate} Hz: 0\n")
+}
+
+fn channel(channel: &Channel) -> Value {
+    let description = match channel.is_electrode {
+        true => "Electrode, referred to the amplifier's input",
+        false => "Monitor, from the middle of the modulator's span",
+    };
+    json!({
+        "channel_name": channel.name,
+        "description": description,
+        "identifier": "spikelink.continuous",
+        "history": PROCESSOR,
+        "bit_volts": channel.uv_per_count,
+        "units": "uV",
+    })
+}

@@ -1,0 +1,14 @@
+//! What a recording's folder holds.
+
+/// The receiver's bytes, from which all the rest can be made again.
+pub const STREAM: &str = "stream.bin";
+/// The [`Summary`](crate::Summary). It is written last, so it marks a finished recording.
+pub const SUMMARY: &str = "summary.json";
+/// The picture.
+pub const OVERVIEW: &str = "overview.png";
+/// The top of the Open Ephys tree.
+pub const RECORD_NODE: &str = "Record Node 101";
+/// The folder that holds `structure.oebin`.
+pub const OPEN_EPHYS: &str = "Record Node 101/experiment1/recording1";
+/// The name of the stream's folder under `continuous/`, `events/` and `spikes/`.
+pub const STREAM_FOLDER: &str = "spikelink-100.implant";

@@ -1,0 +1,133 @@
+use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
+use spikelink_protocol::registers::Register;
+use spikelink_protocol::{Link, pwm};
+
+/// All that must be known about an implant to receive it and to decode the stream.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "link", rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Settings {
+    /// The `pwm` link.
+    Pwm(PwmSettings),
+}
+
+/// The settings of the `pwm` link. The default is the published chip.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct PwmSettings {
+    /// Electrodes in a frame.
+    pub electrodes: usize,
+    /// The amplifier's gain.
+    pub gain_db: f64,
+    /// The amplified voltage that takes the duty from 0 to 1.
+    pub span_v: f64,
+    /// The duties of VBG and VT, if known. Needed only when electrodes imitate the monitors.
+    pub monitor_duties: Option<[f64; 2]>,
+}
+
+impl Default for PwmSettings {
+    fn default() -> Self {
+        PwmSettings {
+            electrodes: pwm::air::DEFAULT_CHANNELS,
+            gain_db: pwm::air::DEFAULT_GAIN_DB,
+            span_v: pwm::air::DEFAULT_SPAN_V,
+            monitor_duties: None,
+        }
+    }
+}
+
+/// One column of a recording.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Channel {
+    /// `CH1` and so on, or a monitor's name.
+    pub name: String,
+    /// The size of one step of its samples.
+    pub uv_per_count: f64,
+    /// It is an electrode, not a monitor.
+    pub is_electrode: bool,
+}
+
+impl Settings {
+    /// The link.
+    pub fn link(&self) -> Link {
+        match self {
+            Settings::Pwm(_) => Link::Pwm,
+        }
+    }
+
+    /// Fails if a value is out of range.
+    pub fn validate(&self) -> Result<()> {
+        match self {
+            Settings::Pwm(pwm) => pwm.validate(),
+        }
+    }
+
+    /// The channels, in the order of their samples.
+    pub fn channels(&self) -> Vec<Channel> {
+        match self {
+            Settings::Pwm(pwm) => pwm.channels(),
+        }
+    }
+
+    pub(crate) fn register_values(&self) -> Vec<(Register, u32)> {
+        match self {
+            Settings::Pwm(pwm) => pwm.register_values(),
+        }
+    }
+}
+
+impl PwmSettings {
+    fn validate(&self) -> Result<()> {
+        let (count, range) = (self.electrodes, pwm::air::CHANNELS);
+        ensure!(
+            range.contains(&count),
+            "a pwm implant has {} to {} electrodes, not {count}",
+            range.start(),
+            range.end()
+        );
+        ensure!(
+            (0.0..=120.0).contains(&self.gain_db),
+            "the gain must be 0 to 120 dB"
+        );
+        ensure!(
+            (0.01..=100.0).contains(&self.span_v),
+            "the span must be 0.01 to 100 V"
+        );
+        ensure!(
+            self.monitor_duties
+                .iter()
+                .flatten()
+                .all(|duty| (0.0..1.0).contains(duty)),
+            "a monitor's duty lies between 0 and 1"
+        );
+        Ok(())
+    }
+
+    fn channels(&self) -> Vec<Channel> {
+        let channel = |name, gain_db, is_electrode| Channel {
+            name,
+            uv_per_count: pwm::air::full_scale_uv(gain_db, self.span_v) / 65536.0,
+            is_electrode,
+        };
+        let electrodes =
+            (1..=self.electrodes).map(|n| channel(format!("CH{n}"), self.gain_db, true));
+        // The monitors bypass the amplifier.
+        let monitors = pwm::air::MONITORS.map(|name| channel(name.into(), 0.0, false));
+        electrodes.chain(monitors).collect()
+    }
+
+    fn register_values(&self) -> Vec<(Register, u32)> {
+        let [vbg, vt] = self
+            .monitor_duties
+            .unwrap_or_default()
+            .map(|duty| (duty * 256.0) as u32);
+        vec![
+            (pwm::registers::CHANNELS, self.electrodes as u32),
+            (pwm::registers::MONITOR_HINT, vbg << 8 | vt),
+            // The chain's delays follow the temperature, so an old calibration is not reused.
+            (pwm::registers::CALIBRATE, 1),
+        ]
+    }
+}

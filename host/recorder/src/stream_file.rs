@@ -1,0 +1,126 @@
+//! `stream.bin`: a header that holds the settings, then the receiver's bytes as they arrived.
+
+use std::fs::File;
+use std::io::{ErrorKind, Read};
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail, ensure};
+use spikelink_protocol::stream::CRC;
+
+use crate::{Flow, Settings, Transport};
+
+const MAGIC: &[u8; 8] = b"SPIKELNK";
+const VERSION: u32 = 1;
+const MAX_SETTINGS_BYTES: u32 = 1 << 20;
+const CHUNK_BYTES: u64 = 1 << 16;
+
+/// The magic, the version, the length and CRC of the settings, and the settings as JSON.
+pub fn header(settings: &Settings) -> Result<Vec<u8>> {
+    let json = serde_json::to_vec(settings)?;
+    let numbers = [VERSION, json.len() as u32, CRC.checksum(&json)].map(u32::to_le_bytes);
+    Ok([MAGIC, numbers.as_flattened(), &json].concat())
+}
+
+/// A stored stream, played back.
+pub struct StreamFile {
+    file: File,
+    settings: Settings,
+    length: u64,
+}
+
+impl StreamFile {
+    /// Opens a `stream.bin` of any released version.
+    pub fn open(path: &Path) -> Result<StreamFile> {
+        let open = || {
+            let mut file = File::open(path)?;
+            let settings = read_header(&mut file)?;
+            let length = file.metadata()?.len();
+            anyhow::Ok(StreamFile {
+                file,
+                settings,
+                length,
+            })
+        };
+        open().with_context(|| format!("cannot read {}", path.display()))
+    }
+
+    /// The settings that it was recorded with.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The size of the file.
+    pub fn length(&self) -> u64 {
+        self.length
+    }
+}
+
+impl Transport for StreamFile {
+    fn send(&mut self, _: &[u8]) -> Result<()> {
+        bail!("a stored stream takes no commands")
+    }
+
+    fn receive(&mut self, bytes: &mut Vec<u8>) -> Result<Flow> {
+        Ok(
+            match (&mut self.file).take(CHUNK_BYTES).read_to_end(bytes)? {
+                0 => Flow::Ended,
+                _ => Flow::Open,
+            },
+        )
+    }
+
+    fn elapsed(&self) -> Duration {
+        Duration::ZERO
+    }
+}
+
+fn read_header(file: &mut impl Read) -> Result<Settings> {
+    let mut read = |length: usize| {
+        let mut bytes = vec![0; length];
+        match file.read_exact(&mut bytes) {
+            Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
+                bail!("it is too short to be the stream.bin of a spikelink recording")
+            }
+            other => Ok(other.map(|()| bytes)?),
+        }
+    };
+    ensure!(
+        read(MAGIC.len())? == MAGIC,
+        "it is not the stream.bin of a spikelink recording"
+    );
+    let mut number = || anyhow::Ok(u32::from_le_bytes(read(4)?[..].try_into()?));
+    let (version, length, crc) = (number()?, number()?, number()?);
+    ensure!(
+        version == VERSION,
+        "it has format version {version}, and this spikelink reads {VERSION}; upgrade spikelink"
+    );
+    ensure!(length <= MAX_SETTINGS_BYTES, "its header is damaged");
+    let json = read(length as usize)?;
+    ensure!(
+        CRC.checksum(&json) == crc,
+        "the settings in its header are damaged"
+    );
+    let settings: Settings = serde_json::from_slice(&json)
+        .context("its settings are not known to this spikelink; upgrade spikelink")?;
+    settings.validate()?;
+    Ok(settings)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_damage_to_a_header_goes_unnoticed() {
+        let settings = Settings::Pwm(Default::default());
+        let good = header(&settings).unwrap();
+        assert_eq!(read_header(&mut &good[..]).unwrap(), settings);
+        for at in 0..good.len() {
+            let mut flipped = good.clone();
+            flipped[at] ^= 1;
+            assert!(read_header(&mut &flipped[..]).is_err(), "flip at {at}");
+            assert!(read_header(&mut &good[..at]).is_err(), "cut at {at}");
+        }
+    }
+}

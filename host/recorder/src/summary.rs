@@ -1,0 +1,99 @@
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Gap, Settings};
+
+/// What a recording holds: the contents of `summary.json`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The version of the recording's layout.
+    pub format_version: u32,
+    /// The link's name.
+    pub link: String,
+    /// Samples per second on each channel, by the receiver's clock.
+    pub sample_rate_hz: f64,
+    /// Samples on each channel, gaps included.
+    pub samples: u64,
+    /// The time from the start of the receiver's recording to sample 0.
+    pub start_time_s: f64,
+    /// Every gap, in order.
+    pub gaps: Vec<Gap>,
+    /// Spikes that the implant reported.
+    pub spikes: u64,
+    /// Stretches of the stream, and packets on the air, that failed their CRC.
+    pub crc_errors: u64,
+    /// Bytes of the stream that belonged to no valid packet.
+    pub damaged_bytes: u64,
+    /// Packets that the receiver dropped because its buffer was full.
+    pub dropped_packets: u64,
+    /// The most bytes that the receiver reported in its buffer.
+    pub peak_buffer_bytes: u64,
+    /// The gateware's build id, in hexadecimal.
+    pub build_id: Option<String>,
+    /// The link's counters at the end, by their registers' names in lower case.
+    pub counters: BTreeMap<String, u32>,
+    /// The settings that it was decoded with.
+    pub settings: Settings,
+    /// What a user should know before trusting it.
+    pub warnings: Vec<String>,
+}
+
+impl Summary {
+    /// The version that this release writes.
+    pub const FORMAT_VERSION: u32 = 1;
+
+    pub(crate) fn new(settings: &Settings) -> Summary {
+        Summary {
+            format_version: Self::FORMAT_VERSION,
+            link: settings.link().name().into(),
+            sample_rate_hz: 0.0,
+            samples: 0,
+            start_time_s: 0.0,
+            gaps: Vec::new(),
+            spikes: 0,
+            crc_errors: 0,
+            damaged_bytes: 0,
+            dropped_packets: 0,
+            peak_buffer_bytes: 0,
+            build_id: None,
+            counters: Default::default(),
+            settings: settings.clone(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Its length, gaps included.
+    pub fn duration_s(&self) -> f64 {
+        self.samples as f64 / self.sample_rate_hz
+    }
+
+    /// Samples on each channel that lie in gaps.
+    pub fn lost_samples(&self) -> u64 {
+        self.gaps.iter().map(|gap| gap.samples).sum()
+    }
+}
+
+/// One line, such as `pwm: 32 electrodes at 17777.8 Hz for 1.000 s, no gaps`.
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let channels = self.settings.channels();
+        let electrodes = channels
+            .iter()
+            .filter(|channel| channel.is_electrode)
+            .count();
+        let (link, rate, duration) = (&self.link, self.sample_rate_hz, self.duration_s());
+        write!(
+            f,
+            "{link}: {electrodes} electrodes at {rate:.1} Hz for {duration:.3} s, "
+        )?;
+        let lost_ms = 1e3 * self.lost_samples() as f64 / rate;
+        match self.gaps.len() {
+            0 => write!(f, "no gaps"),
+            1 => write!(f, "1 gap of {lost_ms:.1} ms ({})", self.gaps[0].cause),
+            count => write!(f, "{count} gaps of {lost_ms:.1} ms in all"),
+        }
+    }
+}
