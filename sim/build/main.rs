@@ -172,6 +172,8 @@ fn library(
             .opt_level(3)
             .debug(false)
             .warnings(false)
+            // Lets calls within the model be inlined although the code is position-independent.
+            .flag("-fvisibility=hidden")
             .includes([include, &include.join("vltstd"), &folder])
             .files(sources(&folder)?)
             .out_dir(&folder)

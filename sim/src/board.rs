@@ -58,6 +58,9 @@ pub struct SimulatedBoard {
 /// Stalls and traces begin and end on multiples of this, which keeps them out of the inner loop.
 const SLICE_PS: u64 = 1_000_000;
 
+/// No host could speak sooner, and commands that arrive during the reset are lost.
+const POWER_UP_PS: u64 = 250_000_000;
+
 impl SimulatedBoard {
     /// Powers up a board with the bitstream that suits the stimulus.
     pub fn new(board: Board, stimulus: Stimulus, setup: Setup) -> Result<SimulatedBoard> {
@@ -83,6 +86,7 @@ impl SimulatedBoard {
         };
         board.press_reset(false);
         board.model.eval();
+        board.run(POWER_UP_PS)?;
         Ok(board)
     }
 

@@ -12,7 +12,7 @@ mod recording;
 mod settings;
 mod stream_file;
 mod summary;
-mod transport;
+pub mod transport;
 
 pub use decode::Decoder;
 pub use event::{Cause, Event, Gap, Samples, Sink};

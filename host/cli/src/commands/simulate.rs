@@ -1,8 +1,9 @@
 use anyhow::Result;
+use spikelink_recorder::transport::Simulation;
 
 use crate::arguments::{DesignArgs, OutputArgs, SettingsArgs};
 use crate::session;
-use crate::simulation::{BenchArgs, Simulation, SourceArgs};
+use crate::simulation::{BenchArgs, SourceArgs};
 
 #[derive(clap::Args)]
 pub struct Simulate {

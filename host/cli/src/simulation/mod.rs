@@ -1,4 +1,4 @@
-//! Joins the emulators and the file readers to a simulated board, and that to the recorder.
+//! Joins the emulators and the file readers to a simulated board.
 
 mod bench;
 mod pwm;
@@ -7,51 +7,9 @@ mod source;
 pub use bench::BenchArgs;
 pub use source::SourceArgs;
 
-use std::time::Duration;
-
-use anyhow::Result;
 use spikelink_implant::Span;
-use spikelink_recorder::{Flow, Transport};
-use spikelink_sim::{SimulatedBoard, picoseconds};
 
 use crate::arguments::pair;
-
-/// Simulated time between the host's turns.
-const STEP_S: f64 = 250e-6;
-
-/// A simulated board as a transport.
-pub struct Simulation {
-    board: SimulatedBoard,
-}
-
-impl Simulation {
-    pub fn new(board: SimulatedBoard) -> Simulation {
-        Simulation { board }
-    }
-}
-
-impl Transport for Simulation {
-    fn send(&mut self, bytes: &[u8]) -> Result<()> {
-        self.board.send(bytes);
-        Ok(())
-    }
-
-    fn receive(&mut self, bytes: &mut Vec<u8>) -> Result<Flow> {
-        let outcome = self.board.run(picoseconds(STEP_S));
-        bytes.append(&mut self.board.take_received());
-        outcome.map(|()| {
-            if self.board.stimulus_ended() {
-                Flow::Ended
-            } else {
-                Flow::Open
-            }
-        })
-    }
-
-    fn elapsed(&self) -> Duration {
-        Duration::from_nanos(self.board.time_ps() / 1000)
-    }
-}
 
 fn span(text: &str) -> Result<Span, String> {
     match pair(text, ':') {

@@ -1,3 +1,11 @@
+//! The ways to reach a receiver.
+
+#[cfg(feature = "simulator")]
+mod simulation;
+
+#[cfg(feature = "simulator")]
+pub use simulation::Simulation;
+
 use std::time::Duration;
 
 use anyhow::Result;

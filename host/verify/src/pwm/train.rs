@@ -1,0 +1,92 @@
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
+use spikelink_protocol::pwm::air::{Alignment, Edge, MONITORS};
+use spikelink_recorder::{PwmSettings, Settings};
+use spikelink_sim::Stimulus;
+
+use crate::Run;
+
+/// Exact pulses with known duties.
+#[derive(Clone, Debug)]
+pub struct Train {
+    /// Slots in a frame.
+    pub slots: usize,
+    /// Where a pulse sits in its slot.
+    pub alignment: Alignment,
+    /// The duty of every slot.
+    pub duties: Vec<f64>,
+    /// When every slot starts, and when the last one ends.
+    pub boundaries_ps: Vec<f64>,
+}
+
+impl Train {
+    /// VDD, VSS, VBG and VT.
+    pub const MONITOR_DUTIES: [f64; 4] = [0.9, 0.1, 0.393, 0.55];
+
+    /// Electrodes anywhere between the clamps.
+    pub fn random(electrodes: usize, slot_rate_hz: f64, frames: usize, seed: u64) -> Train {
+        let mut random = SmallRng::seed_from_u64(seed);
+        let slots = electrodes + MONITORS.len();
+        let duty = |slot: usize| match (slot % slots).checked_sub(electrodes) {
+            None => random.random_range(0.1..0.9),
+            Some(monitor) => Self::MONITOR_DUTIES[monitor],
+        };
+        Train {
+            slots,
+            alignment: Alignment::Trailing,
+            duties: (0..slots * frames).map(duty).collect(),
+            boundaries_ps: (0..=slots * frames).map(|n| n as f64 * 1e12 / slot_rate_hz).collect(),
+        }
+    }
+
+    /// How many frames it has.
+    pub fn frames(&self) -> usize {
+        self.duties.len() / self.slots
+    }
+
+    /// Holds slots from `first` on at `duties`, in these frames.
+    pub fn hold(&mut self, frames: std::ops::Range<usize>, first: usize, duties: &[f64]) {
+        for frame in frames {
+            self.duties[frame * self.slots + first..][..duties.len()].copy_from_slice(duties);
+        }
+    }
+
+    /// The length of a slot.
+    pub fn period_ps(&self, slot: usize) -> f64 {
+        self.boundaries_ps[slot + 1] - self.boundaries_ps[slot]
+    }
+
+    /// The rise and fall of every pulse.
+    pub fn pulses(&self) -> Vec<[u64; 2]> {
+        let pulse = |(slot, duty): (usize, &f64)| {
+            let idle_ps = (1.0 - duty) * self.period_ps(slot);
+            let after_ps = if self.alignment == Alignment::Centred { idle_ps / 2.0 } else { 0.0 };
+            let rise_ps = self.boundaries_ps[slot] + idle_ps - after_ps;
+            [rise_ps, self.boundaries_ps[slot + 1] - after_ps].map(|time| time.round() as u64)
+        };
+        self.duties.iter().enumerate().map(pulse).collect()
+    }
+
+    /// Its pulses at the pin.
+    pub fn stimulus(&self) -> Stimulus {
+        self.stimulus_with(|_| ())
+    }
+
+    /// Its pulses at the pin, after `damage` has been done to them.
+    pub fn stimulus_with(&self, damage: impl FnOnce(&mut Vec<[u64; 2]>)) -> Stimulus {
+        let mut pulses = self.pulses();
+        damage(&mut pulses);
+        pulses.sort_unstable();
+        let end_ps = self.boundaries_ps[self.duties.len()].ceil() as u64;
+        let changes = pulses.into_iter().flat_map(|[rise, fall]| [(rise, true), (fall, false)]);
+        let edges = changes.chain([(end_ps, false)]);
+        Stimulus::Pulses(Box::new(edges.map(|(time_ps, level)| Ok(Edge { time_ps, level }))))
+    }
+
+    /// A run that expects its number of electrodes.
+    pub fn run(&self) -> Run {
+        let mut settings = PwmSettings::default();
+        settings.electrodes = self.slots - MONITORS.len();
+        Run::new(Settings::Pwm(settings))
+    }
+}

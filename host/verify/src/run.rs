@@ -1,0 +1,84 @@
+use std::ops::ControlFlow;
+
+use anyhow::Result;
+use spikelink_boards::Board;
+use spikelink_protocol::registers::Status;
+use spikelink_recorder::transport::Simulation;
+use spikelink_recorder::{Decoder, Event, Receiver, Settings, Summary};
+use spikelink_sim::{Setup, SimulatedBoard, Stimulus};
+
+/// One recording on a simulated board.
+#[derive(Clone, Debug)]
+pub struct Run {
+    /// The board.
+    pub board: Board,
+    /// What the receiver is told.
+    pub settings: Settings,
+    /// The board's circumstances.
+    pub setup: Setup,
+}
+
+impl Run {
+    /// On `cu-fx2`, with nothing going wrong.
+    pub fn new(settings: Settings) -> Run {
+        Run { board: Board::CuFx2, settings, setup: Setup::default() }
+    }
+
+    /// Powers up the board and connects to it.
+    pub fn connect(&self, stimulus: Stimulus) -> Result<Receiver<Simulation>> {
+        let board = SimulatedBoard::new(self.board, stimulus, self.setup.clone())?;
+        Receiver::connect(Simulation::new(board))
+    }
+
+    /// The stream for the whole stimulus.
+    pub fn stream(&self, stimulus: Stimulus) -> Result<Vec<u8>> {
+        let mut receiver = self.connect(stimulus)?;
+        receiver.configure(&self.settings)?;
+        let mut stream = Vec::new();
+        receiver.record(|bytes| {
+            stream.extend(bytes);
+            Ok(ControlFlow::Continue(()))
+        })?;
+        Ok(stream)
+    }
+
+    /// Records and decodes the whole stimulus.
+    pub fn record(&self, stimulus: Stimulus) -> Result<Outcome> {
+        Outcome::decode(&self.settings, &self.stream(stimulus)?)
+    }
+}
+
+/// A recording in memory.
+pub struct Outcome {
+    /// Its summary.
+    pub summary: Summary,
+    /// The number, time and counts of every sample outside the gaps.
+    pub rows: Vec<(u64, f64, Vec<i16>)>,
+    /// The registers at the end.
+    pub status: Status,
+}
+
+impl Outcome {
+    /// Decodes a stream.
+    pub fn decode(settings: &Settings, stream: &[u8]) -> Result<Outcome> {
+        let channels = settings.channels().len();
+        let (mut rows, mut status) = (Vec::new(), Status::default());
+        let mut sink = |event: Event| {
+            match event {
+                Event::Samples(samples) => {
+                    for (index, counts) in (0..).zip(samples.counts.chunks(channels)) {
+                        let time_s = samples.start_s + index as f64 * samples.period_s;
+                        rows.push((samples.start_sample + index, time_s, counts.to_vec()));
+                    }
+                }
+                Event::Status(latest) => status = latest.clone(),
+                _ => {}
+            }
+            Ok(())
+        };
+        let mut decoder = Decoder::new(settings);
+        decoder.push(stream, &mut sink)?;
+        let summary = decoder.finish(&mut sink)?;
+        Ok(Outcome { summary, rows, status })
+    }
+}

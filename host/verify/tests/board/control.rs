@@ -1,0 +1,79 @@
+use std::ops::ControlFlow;
+
+use spikelink_boards::{Board, Design};
+use spikelink_protocol::pwm::registers::{CHANNELS, MONITOR_HINT};
+use spikelink_protocol::{Link, command, leds, registers};
+use spikelink_recorder::Transport;
+use spikelink_sim::picoseconds;
+use spikelink_verify::Outcome;
+use spikelink_verify::pwm::{Score, Train};
+
+#[test]
+fn the_gateware_names_its_build() {
+    let train = Train::random(32, 640e3, 1, 0);
+    let status = train.run().connect(train.stimulus()).unwrap().status().unwrap();
+    let design = Design { board: Board::CuFx2, link: Link::Pwm };
+    assert_eq!(status.get(registers::BUILD_ID), design.build_id());
+    assert_eq!(status.get(registers::BUFFER_CAPACITY), 1 << 20);
+    assert_eq!(status.get(CHANNELS), 32);
+}
+
+#[test]
+fn a_damaged_command_does_nothing_and_the_next_one_works() {
+    let train = Train::random(32, 640e3, 1, 0);
+    let mut receiver = train.run().connect(train.stimulus()).unwrap();
+    let good = command::write(MONITOR_HINT, 0xbeef);
+    for at in 0..command::BYTES {
+        let (mut flipped, mut cut) = (good, good.to_vec());
+        flipped[at] ^= 0x04;
+        cut.remove(at);
+        for damaged in [&flipped[..], &cut] {
+            receiver.transport().send(damaged).unwrap();
+            assert_eq!(receiver.status().unwrap().get(MONITOR_HINT), 0, "{damaged:x?}");
+        }
+    }
+    receiver.transport().send(&good).unwrap();
+    assert_eq!(receiver.status().unwrap().get(MONITOR_HINT), 0xbeef);
+}
+
+#[test]
+fn the_reset_button_restores_the_defaults_and_breaks_no_chips_rules() {
+    let train = Train::random(8, 640e3, 2000, 0);
+    let run = train.run();
+    let mut receiver = run.connect(train.stimulus()).unwrap();
+    receiver.configure(&run.settings).unwrap();
+    receiver.write(registers::RUN, 1).unwrap();
+    let board = receiver.transport().board();
+    board.run(picoseconds(0.002)).unwrap();
+    assert!(board.led(leds::ARMED) && board.led(leds::LOCKED));
+    for pressed in [true, false] {
+        board.press_reset(pressed);
+        board.run(picoseconds(0.0003)).unwrap();
+    }
+    assert!(!board.led(leds::ARMED) && !board.led(leds::LOCKED));
+    assert_eq!(receiver.status().unwrap().get(CHANNELS), 32);
+}
+
+/// The implant is already sending, locked to the FPGA's clock, while the TDC calibrates again.
+#[test]
+fn a_second_recording_calibrates_beside_a_clock_locked_input() {
+    let mut train = Train::random(32, 1e6, 800, 3);
+    train.hold(0..500, 0, &[0.5; 32]);
+    let run = train.run();
+    let mut receiver = run.connect(train.stimulus()).unwrap();
+    receiver.record(|_| Ok(ControlFlow::Break(()))).unwrap();
+    receiver.configure(&run.settings).unwrap();
+
+    let started_s = receiver.transport().board().stimulus_time_ps().unwrap() as f64 / 1e12;
+    assert!(started_s < 500.0 * 36e-6);
+    let mut stream = Vec::new();
+    let keep = |bytes: &[u8]| {
+        stream.extend(bytes);
+        Ok(ControlFlow::Continue(()))
+    };
+    receiver.record(keep).unwrap();
+    let mut outcome = Outcome::decode(&run.settings, &stream).unwrap();
+    outcome.summary.start_time_s += started_s + 2e-6;
+    let score = Score::of(&outcome, &train).unwrap();
+    assert!(score.rms_ps < 100.0 && score.frames > 300, "{score:?}");
+}

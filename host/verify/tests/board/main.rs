@@ -1,0 +1,20 @@
+//! The generated Verilog, tested through the pins of a simulated board.
+
+mod buffer;
+mod control;
+mod frame_sync;
+mod stream;
+mod tdc;
+
+use spikelink_verify::pwm::{Score, Train};
+use spikelink_verify::{Outcome, Run};
+
+/// Records an undamaged train, which must come back whole after at most 8 frames.
+fn receive_whole(run: &Run, train: &Train) -> (Outcome, Score) {
+    let outcome = run.record(train.stimulus()).unwrap();
+    let score = Score::of(&outcome, train).unwrap();
+    assert_eq!(outcome.summary.gaps, []);
+    assert!(score.first_frame <= 8, "{score:?}");
+    assert_eq!(score.first_frame + score.frames, train.frames());
+    (outcome, score)
+}
