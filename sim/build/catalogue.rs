@@ -1,7 +1,7 @@
 //! The models to build. Each costs compile time, so blocks are tested through their boards.
 
 use spikelink_boards::Design;
-use spikelink_gateware::ice40::TAPS;
+use spikelink_gateware::ice40::{CHAINS, TAPS};
 use spikelink_protocol::Link;
 
 use crate::shell::{Model, Probe};
@@ -13,16 +13,12 @@ pub fn models() -> Vec<Model> {
 fn board(design: Design) -> Model {
     let mut probes = vec![Probe::drive("transport_clock", 1, "clocks.pll.sim_clock")];
     if design.link == Link::Pwm {
-        probes.push(Probe::drive(
-            "taps",
-            TAPS,
-            "front.tdc.capture.line.sim_taps",
-        ));
-        probes.push(Probe::watch(
-            "calibrate",
-            1,
-            "front.tdc.capture.line.calibrate",
-        ));
+        const LINE: &str = "front.tdc.capture.line";
+        probes.extend(
+            (0..CHAINS)
+                .map(|n| Probe::drive(format!("taps_{n}"), TAPS, format!("{LINE}.sim_taps_{n}"))),
+        );
+        probes.push(Probe::watch("calibrate", 1, format!("{LINE}.calibrate")));
     }
     Model {
         name: format!("{}_{}", design.link, design.board).replace('-', "_"),

@@ -13,28 +13,26 @@ pub struct Model {
 
 /// A net inside a primitive's wrapper, brought out as a pin.
 pub struct Probe {
-    name: &'static str,
+    name: String,
     bits: usize,
-    path: &'static str,
+    path: String,
     driven: bool,
 }
 
 impl Probe {
-    pub fn drive(name: &'static str, bits: usize, path: &'static str) -> Probe {
+    pub fn drive(name: impl Into<String>, bits: usize, path: impl Into<String>) -> Probe {
         Probe {
-            name,
+            name: name.into(),
             bits,
-            path,
+            path: path.into(),
             driven: true,
         }
     }
 
-    pub fn watch(name: &'static str, bits: usize, path: &'static str) -> Probe {
+    pub fn watch(name: impl Into<String>, bits: usize, path: impl Into<String>) -> Probe {
         Probe {
-            name,
-            bits,
-            path,
             driven: false,
+            ..Probe::drive(name, bits, path)
         }
     }
 }
@@ -53,8 +51,9 @@ impl Model {
     /// drives them (`_driven`).
     pub fn shell(&self) -> String {
         let wiring = self.wiring();
-        let declare = |(direction, bits, name): &(_, usize, _)| {
-            format!("    {direction} [{}:0] {name}", bits - 1)
+        let declare = |(direction, bits, name): &(_, usize, _)| match bits {
+            1 => format!("    {direction} {name}"),
+            _ => format!("    {direction} [{}:0] {name}", bits - 1),
         };
         format!(
             "module bench(\n{}\n);\n{}\ntop top({});\nendmodule\n",
@@ -112,14 +111,18 @@ impl Model {
                 }
             }
         }
-        for &Probe {
+        for Probe {
             name,
             bits,
             path,
             driven,
         } in &self.probes
         {
-            pins.push((if driven { "input" } else { "output" }, bits, name.into()));
+            pins.push((
+                if *driven { "input" } else { "output" },
+                *bits,
+                name.clone(),
+            ));
             statements.push(match driven {
                 true => format!("assign top.{path} = {name};"),
                 false => format!("assign {name} = top.{path};"),

@@ -1,4 +1,4 @@
-//! The stand-in for the carry chain and its ring oscillator, which Verilator cannot time.
+//! The stand-in for the carry chains and their ring oscillator, which Verilator cannot time.
 
 use std::collections::VecDeque;
 
@@ -6,7 +6,7 @@ use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use rand_distr::StandardNormal;
 pub use spikelink_boards::tap_delays::Corner;
-use spikelink_gateware::ice40::TAPS;
+use spikelink_gateware::ice40::{CHAINS, ENTRY_CELLS, TAPS};
 use spikelink_protocol::pwm::air::Edge;
 
 /// How one chip's delay line differs from the next.
@@ -43,8 +43,8 @@ impl Default for Config {
 /// Works out what each tap's flip-flop catches.
 pub struct DelayLine {
     config: Config,
-    /// For falling and rising edges: how old an edge must be for each tap to catch it.
-    reach_ps: [[i64; TAPS]; 2],
+    /// For each chain, for falling and rising edges: how old an edge must be for each tap to catch it.
+    reach_ps: [[[i64; TAPS]; 2]; CHAINS],
     longest_reach_ps: u64,
     in_flight: VecDeque<Edge>,
     level_beyond: bool,
@@ -58,19 +58,25 @@ impl DelayLine {
     /// A line that is low from end to end.
     pub fn new(config: Config) -> DelayLine {
         let mut random = SmallRng::seed_from_u64(config.seed);
-        let skews: [f64; TAPS] =
-            std::array::from_fn(|_| config.skew_ps * random.sample::<f64, _>(StandardNormal));
-        // Only differences matter, so the line starts just far enough in for no tap to be early.
-        let earliest = skews.iter().copied().fold(0.0, f64::min);
-        let reach_ps = [false, true].map(|rising| {
-            let mut arrival_ps = config.aperture_ps;
-            std::array::from_fn(|tap| {
-                // The cell at the foot of the column feeds the signal in.
-                arrival_ps += i64::from(config.corner.delay_ps(rising, tap + 1));
-                arrival_ps + (skews[tap] - earliest).round() as i64
+        let reach_ps = ENTRY_CELLS.map(|entry| {
+            let skews_ps: [f64; TAPS] = std::array::from_fn(|_| {
+                config.skew_ps * random.sample::<f64, _>(StandardNormal).clamp(-3.0, 3.0)
+            });
+            [false, true].map(|rising| {
+                // A common delay does not matter, and this one keeps every tap after the input.
+                let mut arrival_ps = config.aperture_ps + (3.0 * config.skew_ps) as i64;
+                std::array::from_fn(|tap| {
+                    arrival_ps += i64::from(config.corner.delay_ps(rising, entry + 1 + tap));
+                    arrival_ps + skews_ps[tap] as i64
+                })
             })
         });
-        let longest_ps = reach_ps.as_flattened().iter().copied().fold(0, i64::max);
+        let longest_ps = reach_ps
+            .as_flattened()
+            .as_flattened()
+            .iter()
+            .copied()
+            .fold(0, i64::max);
         DelayLine {
             reach_ps,
             longest_reach_ps: (longest_ps + config.aperture_ps) as u64,
@@ -103,19 +109,23 @@ impl DelayLine {
         self.in_flight.is_empty()
     }
 
-    /// The taps at a clock edge, tap 0 lowest. Every edge up to then must have entered.
-    pub fn sample(&mut self, now_ps: u64) -> u128 {
+    /// Each chain at a clock edge, tap 0 lowest. Every edge up to then must have entered.
+    pub fn sample(&mut self, now_ps: u64) -> [u128; CHAINS] {
         while let Some(&edge) = self.in_flight.front()
             && now_ps - edge.time_ps > self.longest_reach_ps
         {
             self.level_beyond = edge.level;
             self.in_flight.pop_front();
         }
+        std::array::from_fn(|chain| self.sample_chain(chain, now_ps))
+    }
+
+    fn sample_chain(&mut self, chain: usize, now_ps: u64) -> u128 {
         let mut taps = if self.level_beyond { ALL_TAPS } else { 0 };
         for edge in &self.in_flight {
             let age_ps = (now_ps - edge.time_ps) as i64;
             let mut passed = 0;
-            for reach_ps in self.reach_ps[usize::from(edge.level)].iter().rev() {
+            for reach_ps in self.reach_ps[chain][usize::from(edge.level)].iter().rev() {
                 let margin_ps = age_ps - reach_ps;
                 let caught = match margin_ps.abs() < self.config.aperture_ps {
                     true => self.random.random(),
@@ -153,7 +163,7 @@ mod tests {
             time_ps: 100_000,
             level,
         });
-        let taps = line.sample(100_000 + age_ps);
+        let taps = line.sample(100_000 + age_ps)[0];
         if level { taps } else { !taps & ALL_TAPS }
     }
 

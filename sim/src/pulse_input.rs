@@ -1,6 +1,7 @@
 //! The `pwm` link's pin, and the way from there to the delay line's taps.
 
 use anyhow::Result;
+use spikelink_gateware::ice40::CHAINS;
 use spikelink_protocol::pwm::air::Edge;
 
 use crate::delay_line::{Config, DelayLine};
@@ -15,7 +16,7 @@ pub struct PulseInput {
     ring_edge_ps: Option<u64>,
     pin: Pin<u8>,
     calibrate: Pin<u8>,
-    taps: Pin<[u32; 4]>,
+    taps: [Pin<[u32; 4]>; CHAINS],
 }
 
 impl PulseInput {
@@ -28,7 +29,7 @@ impl PulseInput {
             ring_edge_ps: None,
             pin: model.pin("pwm_pulses"),
             calibrate: model.pin("calibrate"),
-            taps: model.pin("taps"),
+            taps: std::array::from_fn(|chain| model.pin(&format!("taps_{chain}"))),
         }
     }
 
@@ -76,9 +77,9 @@ impl PulseInput {
             }
             _ => {}
         }
-        let taps = self.line.sample(now_ps);
-        self.taps
-            .set(std::array::from_fn(|word| (taps >> (32 * word)) as u32));
+        for (pin, taps) in self.taps.iter().zip(self.line.sample(now_ps)) {
+            pin.set(std::array::from_fn(|word| (taps >> (32 * word)) as u32));
+        }
         Ok(())
     }
 

@@ -1,11 +1,11 @@
-//! Checks the delay chain in the routed netlist. The tools break one without a warning.
+//! Checks a delay chain in the routed netlist. The tools break one without a warning.
 
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 use spikelink_gateware::OSCILLATOR_HZ;
-use spikelink_gateware::ice40::TAPS;
+use spikelink_gateware::ice40::{ENTRY_CELLS, TAPS};
 use yosys_netlist_json::{AttributeVal, BitVal, Cell, Module};
 
 use crate::tap_delays::{CELLS_PER_TILE, Corner};
@@ -22,31 +22,39 @@ pub struct ChainReport {
 }
 
 impl ChainReport {
-    /// Follows the carry from the first tap of the top module that nextpnr wrote.
-    pub fn check(routed: &Module) -> Result<ChainReport> {
-        let by_carry_in: HashMap<_, _> = routed
+    /// Follows the carry from the first tap of one chain in the top module that nextpnr wrote.
+    pub fn check(routed: &Module, chain: usize) -> Result<ChainReport> {
+        let by_lut_input: HashMap<_, _> = routed
             .cells
             .values()
-            .filter_map(|cell| Some((net(cell, "CIN")?, cell)))
+            .filter_map(|cell| Some((net(cell, "I3")?, cell)))
             .collect();
         let first = routed
             .cells
             .iter()
-            .find_map(|(name, cell)| name.contains(".tap[0].").then_some(cell))
+            .find_map(|(name, cell)| {
+                name.contains(&format!(".chain{chain}_tap0_"))
+                    .then_some(cell)
+            })
             .context("its first tap was optimised away")?;
         let (column, first_place) = site(first)?;
+
+        ensure!(
+            first_place % CELLS_PER_TILE == ENTRY_CELLS[chain] + 1,
+            "it does not start at its own place in the tile"
+        );
 
         let mut cell = first;
         for tap in 0..TAPS {
             if tap > 0 {
                 cell = net(cell, "COUT")
-                    .and_then(|carry| by_carry_in.get(&carry))
+                    .and_then(|carry| by_lut_input.get(&carry))
                     .with_context(|| format!("it ends after {tap} of {TAPS} taps"))?;
-                ensure!(
-                    net(cell, "I3") == net(cell, "CIN"),
-                    "tap {tap} is not fed by the carry"
-                );
             }
+            ensure!(
+                tap + 1 == TAPS || net(cell, "CIN") == net(cell, "I3"),
+                "tap {tap} does not pass the carry on"
+            );
             ensure!(
                 parameter(cell, "LUT_INIT") == Some(0xff00),
                 "tap {tap} does not pass the carry to its flip-flop"

@@ -5,6 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use spikelink_gateware::ice40::CHAINS;
 use spikelink_protocol::Link;
 use yosys_netlist_json::{Module, Netlist};
 
@@ -35,9 +36,8 @@ pub struct Report {
     pub block_rams: usize,
     /// Each clock domain.
     pub clocks: Vec<ClockReport>,
-    /// The TDC's chain, if the link has one.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub delay_chain: Option<ChainReport>,
+    /// The TDC's chains, if the link has one.
+    pub delay_chains: Vec<ChainReport>,
 }
 
 /// How fast one clock domain can run, at the slow corner.
@@ -81,9 +81,15 @@ impl Report {
             let usage = nextpnr.utilization.get(kind);
             usage.with_context(|| format!("nextpnr's report does not count {kind}"))
         };
-        let delay_chain = (design.link == Link::Pwm).then(|| {
-            ChainReport::check(&routed_top(folder)?).context("the delay chain did not survive")
-        });
+        let mut delay_chains = Vec::new();
+        if design.link == Link::Pwm {
+            let routed = routed_top(folder)?;
+            for chain in 0..CHAINS {
+                let checked = ChainReport::check(&routed, chain);
+                delay_chains
+                    .push(checked.with_context(|| format!("delay chain {chain} is damaged"))?);
+            }
+        }
         Ok(Report {
             format_version: 1,
             board: design.board.name(),
@@ -95,7 +101,7 @@ impl Report {
             logic_cells_available: usage("ICESTORM_LC")?.available,
             block_rams: usage("ICESTORM_RAM")?.used,
             clocks: clocks(design, &nextpnr.fmax)?,
-            delay_chain: delay_chain.transpose()?,
+            delay_chains,
         })
     }
 

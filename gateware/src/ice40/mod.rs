@@ -9,7 +9,7 @@ mod pads;
 mod pll;
 mod ram;
 
-pub use delay_line::{DelayLine, TAPS};
+pub use delay_line::{CHAINS, DelayLine, ENTRY_CELLS, TAPS};
 pub use pads::{BidirectionalPads, ClockPad, InputPads, OutputPads};
 pub use pll::Pll;
 pub use ram::Ram;

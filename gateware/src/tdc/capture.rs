@@ -2,18 +2,18 @@ use rust_hdl::prelude::*;
 
 use super::ones::OnesCounter;
 use crate::constant;
-use crate::ice40::{DelayLine, TAPS};
+use crate::ice40::{CHAINS, DelayLine, TAPS};
 
 /// An edge as the delay line saw it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Hit {
-    /// How many taps it had passed when it was first seen.
-    pub code: Bits<7>,
+    /// How many taps it had passed when it was first seen, in all chains together.
+    pub code: Bits<8>,
     /// Which way it went.
     pub rising: Bit,
     /// The clock at which it was first seen, plus a constant.
     pub coarse: Bits<12>,
-    /// Another edge was in the line too, or hits were lost before this one.
+    /// Since the hit before, the line held two edges at once, or hits were lost.
     pub suspect: Bit,
 }
 
@@ -23,9 +23,11 @@ pub struct Hit {
 ///   code come from the one sampled word, so either outcome is right: a code of about 1 now, or a
 ///   code of about one period at the next clock. No second synchroniser exists to disagree.
 /// - Taps do not switch quite in order, which leaves bubbles near the edge. Counting the ones is
-///   blind to their order.
+///   blind to their order, and merges the chains for free.
+/// - Only one or two LUTs follow a tap, which leaves it most of a clock to settle.
 /// - A glitch further down the line would add to the count. Every eighth tap is too far from the
-///   next for bubbles, so among those any second change of level marks the hit as suspect.
+///   next for bubbles, so a step in each direction among those marks the next hit as suspect. A
+///   glitch of under 3 ns can slip between them, and moves an edge beside it by a few ns at most.
 #[derive(LogicBlock)]
 pub struct Capture {
     /// The sampling clock.
@@ -41,28 +43,31 @@ pub struct Capture {
     /// The hit has somewhere to go.
     pub taken: Signal<In, Bit>,
     line: DelayLine,
-    settled: DFF<Bits<TAPS>>,
-    near_half: OnesCounter,
-    far_half: OnesCounter,
-    ones: DFF<Bits<7>>,
+    near_halves: [OnesCounter; CHAINS],
+    far_halves: [OnesCounter; CHAINS],
+    chain_ones: [DFF<Bits<7>>; CHAINS],
+    ones: DFF<Bits<8>>,
     /// Tap 0 at each earlier clock, in step with the counting.
-    levels: DFF<Bits<7>>,
-    reentries: DFF<Bits<13>>,
-    tangled: DFF<Bits<5>>,
+    levels: DFF<Bits<8>>,
+    steps_up: DFF<Bit>,
+    steps_down: DFF<Bit>,
+    tangled: DFF<Bits<6>>,
     coarse: DFF<Bits<12>>,
-    code: DFF<Bits<7>>,
+    code: DFF<Bits<8>>,
     found: DFF<Bit>,
     suspect: DFF<Bit>,
-    taps: Constant<Bits<7>>,
+    all_taps: Constant<Bits<8>>,
+    eighth_taps: Constant<Bits<TAPS>>,
 }
 
 const _: () = assert!(
-    TAPS == 112,
-    "the halves and the glitch check assume 14 tiles"
+    TAPS == 2 * 56 && CHAINS == 2,
+    "the sums are written for this shape"
 );
 
 impl Default for Capture {
     fn default() -> Self {
+        let eighth_taps: u128 = (0..TAPS - 8).step_by(8).map(|tap| 1 << tap).sum();
         Self {
             clock: Default::default(),
             signal: Default::default(),
@@ -71,18 +76,20 @@ impl Default for Capture {
             strobe: Default::default(),
             taken: Default::default(),
             line: Default::default(),
-            settled: Default::default(),
-            near_half: Default::default(),
-            far_half: Default::default(),
+            near_halves: Default::default(),
+            far_halves: Default::default(),
+            chain_ones: Default::default(),
             ones: Default::default(),
             levels: Default::default(),
-            reentries: Default::default(),
+            steps_up: Default::default(),
+            steps_down: Default::default(),
             tangled: Default::default(),
             coarse: Default::default(),
             code: Default::default(),
             found: Default::default(),
             suspect: Default::default(),
-            taps: constant(TAPS),
+            all_taps: constant(CHAINS * TAPS),
+            eighth_taps: Constant::new(eighth_taps.to_bits()),
         }
     }
 }
@@ -90,49 +97,52 @@ impl Default for Capture {
 impl Logic for Capture {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, line, settled, near_half, far_half);
-        dff_setup!(
-            self, clock, ones, levels, reentries, tangled, coarse, code, found, suspect
+        clock!(
+            self, clock, line, ones, levels, steps_up, steps_down, tangled, coarse, code, found
         );
+        dff_setup!(self, clock, suspect);
         self.line.signal.next = self.signal.val();
         self.line.calibrate.next = self.calibrate.val();
-        self.settled.d.next = self.line.taps.val();
         self.coarse.d.next = self.coarse.q.val() + 1;
         self.levels.d.next =
-            (self.levels.q.val() << 1) | bit_cast::<7, 1>(self.settled.q.val().get_bits::<1>(0));
+            (self.levels.q.val() << 1) | bit_cast::<8, TAPS>(self.line.taps[0].val() & 1);
 
-        self.near_half.word.next = bit_cast::<64, 56>(self.settled.q.val().get_bits::<56>(0));
-        self.far_half.word.next = bit_cast::<64, 56>(self.settled.q.val().get_bits::<56>(56));
-        self.ones.d.next = self.near_half.ones.val() + self.far_half.ones.val();
-
-        if self.settled.q.val().get_bit(0) != self.levels.q.val().get_bit(0) {
-            for i in 0..13 {
-                self.reentries.d.next = self.reentries.d.val().replace_bit(
-                    i,
-                    self.settled.q.val().get_bit(8 * i) != self.settled.q.val().get_bit(0)
-                        && self.settled.q.val().get_bit(8 * i + 8)
-                            == self.settled.q.val().get_bit(0),
-                );
-            }
+        for i in 0..CHAINS {
+            self.near_halves[i].clock.next = self.clock.val();
+            self.near_halves[i].word.next = self.line.taps[i].val().get_bits::<56>(0);
+            self.far_halves[i].clock.next = self.clock.val();
+            self.far_halves[i].word.next = self.line.taps[i].val().get_bits::<56>(56);
+            self.chain_ones[i].clock.next = self.clock.val();
+            self.chain_ones[i].d.next =
+                self.near_halves[i].ones.val() + self.far_halves[i].ones.val();
         }
-        self.tangled.d.next =
-            (self.tangled.q.val() << 1) | bit_cast::<5, 1>(self.reentries.q.val().any().into());
+        self.ones.d.next = bit_cast::<8, 7>(self.chain_ones[0].q.val())
+            + bit_cast::<8, 7>(self.chain_ones[1].q.val());
 
-        if self.levels.q.val().get_bit(5) {
+        self.steps_up.d.next =
+            (!self.line.taps[0].val() & (self.line.taps[0].val() >> 8) & self.eighth_taps.val())
+                .any();
+        self.steps_down.d.next =
+            (self.line.taps[0].val() & !(self.line.taps[0].val() >> 8) & self.eighth_taps.val())
+                .any();
+        self.tangled.d.next = (self.tangled.q.val() << 1)
+            | bit_cast::<6, 1>((self.steps_up.q.val() && self.steps_down.q.val()).into());
+
+        if self.levels.q.val().get_bit(6) {
             self.code.d.next = self.ones.q.val();
         } else {
-            self.code.d.next = self.taps.val() - self.ones.q.val();
+            self.code.d.next = self.all_taps.val() - self.ones.q.val();
         }
-        self.found.d.next = self.levels.q.val().get_bit(5) != self.levels.q.val().get_bit(6);
+        self.found.d.next = self.levels.q.val().get_bit(6) != self.levels.q.val().get_bit(7);
         if self.found.q.val() {
             self.suspect.d.next = !self.taken.val();
         }
-        if self.found.d.val() && self.tangled.q.val().get_bit(4) {
+        if self.tangled.q.val().get_bit(5) {
             self.suspect.d.next = true;
         }
 
         self.hit.next.code = self.code.q.val();
-        self.hit.next.rising = self.levels.q.val().get_bit(6);
+        self.hit.next.rising = self.levels.q.val().get_bit(7);
         self.hit.next.coarse = self.coarse.q.val();
         self.hit.next.suspect = self.suspect.q.val();
         self.strobe.next = self.found.q.val();

@@ -21,7 +21,7 @@ enum Phase {
 /// are the middle of its bin in 1/32,768 of a clock.
 ///
 /// A ring that has locked to the clock would crowd a few bins. So the measurement starts again if
-/// one bin takes an eighth of the hits, three times its due, or if any hit is suspect.
+/// one bin takes a sixteenth of the hits, five times its due, or if any hit is suspect.
 #[derive(Default, LogicBlock)]
 pub struct CodeDensity {
     /// The clock.
@@ -40,13 +40,13 @@ pub struct CodeDensity {
     pub age: Signal<Out, Bits<10>>,
     phase: DFF<Phase>,
     ring_running: DFF<Bit>,
-    counts: Ram<Bits<13>, 8>,
-    ages: Ram<Bits<10>, 8>,
+    counts: Ram<Bits<12>, 9>,
+    ages: Ram<Bits<10>, 9>,
     /// The polarity above the code.
-    bin: DFF<Bits<8>>,
+    bin: DFF<Bits<9>>,
     /// Hits so far while collecting; hits below `bin` while summing.
     total: DFF<Bits<16>>,
-    hit_bin: Signal<Local, Bits<8>>,
+    hit_bin: Signal<Local, Bits<9>>,
     middle: Signal<Local, Bits<16>>,
 }
 
@@ -58,8 +58,8 @@ impl Logic for CodeDensity {
         self.calibrated.next = self.phase.q.val() == Phase::Calibrated;
         // Outside the counting, hits are thrown away: those from switching the source among them.
         self.hits.ready.next = self.phase.q.val() != Phase::FetchCount;
-        self.hit_bin.next = (bit_cast::<8, 1>(self.hits.data.val().rising.into()) << 7)
-            | bit_cast::<8, 7>(self.hits.data.val().code);
+        self.hit_bin.next = (bit_cast::<9, 1>(self.hits.data.val().rising.into()) << 8)
+            | bit_cast::<9, 8>(self.hits.data.val().code);
 
         self.counts.read_clock.next = self.clock.val();
         self.counts.read.next = true;
@@ -70,7 +70,7 @@ impl Logic for CodeDensity {
         self.counts.write_data.next = 0.into();
 
         self.middle.next =
-            self.total.q.val() + bit_cast::<16, 13>(self.counts.read_data.val() >> 1);
+            self.total.q.val() + bit_cast::<16, 12>(self.counts.read_data.val() >> 1);
         self.ages.write_clock.next = self.clock.val();
         self.ages.write.next = self.phase.q.val() == Phase::AddBin;
         self.ages.write_address.next = self.bin.q.val();
@@ -105,7 +105,7 @@ impl Logic for CodeDensity {
                 self.counts.write_data.next = self.counts.read_data.val() + 1;
                 // Polarities alternate, so when this wraps each has had exactly half.
                 self.total.d.next = self.total.q.val() + 1;
-                if self.hits.data.val().suspect || self.counts.read_data.val().get_bit(12) {
+                if self.hits.data.val().suspect || self.counts.read_data.val().get_bit(11) {
                     self.phase.d.next = Phase::Clear;
                 } else if self.total.q.val().all() {
                     self.phase.d.next = Phase::FetchBin;
@@ -120,8 +120,8 @@ impl Logic for CodeDensity {
             Phase::AddBin => {
                 self.bin.d.next = self.bin.q.val() + 1;
                 self.total.d.next =
-                    self.total.q.val() + bit_cast::<16, 13>(self.counts.read_data.val());
-                if self.bin.q.val().get_bits::<7>(0).all() {
+                    self.total.q.val() + bit_cast::<16, 12>(self.counts.read_data.val());
+                if self.bin.q.val().get_bits::<8>(0).all() {
                     self.total.d.next = 0.into();
                 }
                 if self.bin.q.val().all() {

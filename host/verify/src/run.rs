@@ -21,7 +21,11 @@ pub struct Run {
 impl Run {
     /// On `cu-fx2`, with nothing going wrong.
     pub fn new(settings: Settings) -> Run {
-        Run { board: Board::CuFx2, settings, setup: Setup::default() }
+        Run {
+            board: Board::CuFx2,
+            settings,
+            setup: Setup::default(),
+        }
     }
 
     /// Powers up the board and connects to it.
@@ -79,6 +83,10 @@ impl Outcome {
         let mut decoder = Decoder::new(settings);
         decoder.push(stream, &mut sink)?;
         let summary = decoder.finish(&mut sink)?;
-        Ok(Outcome { summary, rows, status })
+        Ok(Outcome {
+            summary,
+            rows,
+            status,
+        })
     }
 }

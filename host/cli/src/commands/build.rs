@@ -51,7 +51,7 @@ fn describe(report: &Report) {
             clock.name, clock.achieved_mhz, clock.required_mhz
         ));
     }
-    if let Some(chain) = &report.delay_chain {
+    for chain in &report.delay_chains {
         say(format_args!(
             "  delay chain: {} taps in column {}, at least {} ps long",
             chain.taps, chain.column, chain.shortest_span_ps

@@ -47,4 +47,3 @@ impl Transport for Simulation {
         Duration::from_nanos(self.board.time_ps() / 1000)
     }
 }
-

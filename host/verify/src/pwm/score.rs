@@ -31,15 +31,24 @@ impl Score {
         for (sample, time_s, counts) in &outcome.rows {
             // A sample's time is when CH1's pulse has ended and been measured.
             let time_ps = (outcome.summary.start_time_s + time_s) * 1e12;
-            let slot = train.boundaries_ps.partition_point(|&start| start <= time_ps) - 1;
+            let slot = train
+                .boundaries_ps
+                .partition_point(|&start| start <= time_ps)
+                - 1;
             let frame = slot / train.slots;
-            ensure!(slot % train.slots <= 2, "sample {sample} is timed in mid-frame");
+            ensure!(
+                slot % train.slots <= 2,
+                "sample {sample} is timed in mid-frame"
+            );
             first_frame.get_or_insert(frame);
 
             if let Some((last_sample, last_frame)) = previous.replace((*sample, frame)) {
                 ensure!(frame > last_frame, "time runs backwards at sample {sample}");
                 let slip = (sample - last_sample).abs_diff((frame - last_frame) as u64);
-                ensure!(slip == 0 || sample - last_sample > 1, "an unmarked gap at sample {sample}");
+                ensure!(
+                    slip == 0 || sample - last_sample > 1,
+                    "an unmarked gap at sample {sample}"
+                );
                 worst_slip = worst_slip.max(slip);
             }
             for (slot, &count) in (frame * train.slots..).zip(counts) {

@@ -35,7 +35,9 @@ impl Train {
             slots,
             alignment: Alignment::Trailing,
             duties: (0..slots * frames).map(duty).collect(),
-            boundaries_ps: (0..=slots * frames).map(|n| n as f64 * 1e12 / slot_rate_hz).collect(),
+            boundaries_ps: (0..=slots * frames)
+                .map(|n| n as f64 * 1e12 / slot_rate_hz)
+                .collect(),
         }
     }
 
@@ -60,7 +62,11 @@ impl Train {
     pub fn pulses(&self) -> Vec<[u64; 2]> {
         let pulse = |(slot, duty): (usize, &f64)| {
             let idle_ps = (1.0 - duty) * self.period_ps(slot);
-            let after_ps = if self.alignment == Alignment::Centred { idle_ps / 2.0 } else { 0.0 };
+            let after_ps = if self.alignment == Alignment::Centred {
+                idle_ps / 2.0
+            } else {
+                0.0
+            };
             let rise_ps = self.boundaries_ps[slot] + idle_ps - after_ps;
             [rise_ps, self.boundaries_ps[slot + 1] - after_ps].map(|time| time.round() as u64)
         };
@@ -78,9 +84,13 @@ impl Train {
         damage(&mut pulses);
         pulses.sort_unstable();
         let end_ps = self.boundaries_ps[self.duties.len()].ceil() as u64;
-        let changes = pulses.into_iter().flat_map(|[rise, fall]| [(rise, true), (fall, false)]);
+        let changes = pulses
+            .into_iter()
+            .flat_map(|[rise, fall]| [(rise, true), (fall, false)]);
         let edges = changes.chain([(end_ps, false)]);
-        Stimulus::Pulses(Box::new(edges.map(|(time_ps, level)| Ok(Edge { time_ps, level }))))
+        Stimulus::Pulses(Box::new(
+            edges.map(|(time_ps, level)| Ok(Edge { time_ps, level })),
+        ))
     }
 
     /// A run that expects its number of electrodes.

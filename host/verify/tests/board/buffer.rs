@@ -14,7 +14,9 @@ fn train(seconds: f64) -> Train {
 fn a_stall_of_1200_ms_loses_nothing() {
     let train = train(1.3);
     let mut run = train.run();
-    run.setup.stalls_ps.push(picoseconds(0.02)..picoseconds(1.22));
+    run.setup
+        .stalls_ps
+        .push(picoseconds(0.02)..picoseconds(1.22));
     let (outcome, _) = receive_whole(&run, &train);
     assert!(outcome.summary.peak_buffer_bytes > 1_600_000);
 }
@@ -23,11 +25,15 @@ fn a_stall_of_1200_ms_loses_nothing() {
 fn a_longer_stall_fills_the_whole_sdram_and_gives_one_exact_gap() {
     let train = train(1.8);
     let mut run = train.run();
-    run.setup.stalls_ps.push(picoseconds(0.02)..picoseconds(1.72));
+    run.setup
+        .stalls_ps
+        .push(picoseconds(0.02)..picoseconds(1.72));
     let outcome = run.record(train.stimulus()).unwrap();
     assert_eq!(Score::of(&outcome, &train).unwrap().worst_slip, 0);
 
-    let [gap] = outcome.summary.gaps[..] else { panic!("{:?}", outcome.summary.gaps) };
+    let [gap] = outcome.summary.gaps[..] else {
+        panic!("{:?}", outcome.summary.gaps)
+    };
     assert_eq!(gap.cause, Cause::BufferOverflow);
     assert_eq!(gap.samples, 7 * outcome.summary.dropped_packets);
     // Packets of 532 bytes hold 7 frames, and a status of 148 bytes comes every 2^19 ticks.

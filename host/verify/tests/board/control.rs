@@ -11,8 +11,16 @@ use spikelink_verify::pwm::{Score, Train};
 #[test]
 fn the_gateware_names_its_build() {
     let train = Train::random(32, 640e3, 1, 0);
-    let status = train.run().connect(train.stimulus()).unwrap().status().unwrap();
-    let design = Design { board: Board::CuFx2, link: Link::Pwm };
+    let status = train
+        .run()
+        .connect(train.stimulus())
+        .unwrap()
+        .status()
+        .unwrap();
+    let design = Design {
+        board: Board::CuFx2,
+        link: Link::Pwm,
+    };
     assert_eq!(status.get(registers::BUILD_ID), design.build_id());
     assert_eq!(status.get(registers::BUFFER_CAPACITY), 1 << 20);
     assert_eq!(status.get(CHANNELS), 32);
@@ -29,7 +37,11 @@ fn a_damaged_command_does_nothing_and_the_next_one_works() {
         cut.remove(at);
         for damaged in [&flipped[..], &cut] {
             receiver.transport().send(damaged).unwrap();
-            assert_eq!(receiver.status().unwrap().get(MONITOR_HINT), 0, "{damaged:x?}");
+            assert_eq!(
+                receiver.status().unwrap().get(MONITOR_HINT),
+                0,
+                "{damaged:x?}"
+            );
         }
     }
     receiver.transport().send(&good).unwrap();

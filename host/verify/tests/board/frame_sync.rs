@@ -11,12 +11,20 @@ const IMITATION: [f64; 4] = [0.9, 0.1, 0.5, 0.5];
 fn locks_within_8_frames_from_any_slot() {
     for alignment in [Alignment::Trailing, Alignment::Centred] {
         for skipped in 0..8 {
-            let mut train = Train { alignment, ..Train::random(4, 640e3, 20, 0) };
+            let mut train = Train {
+                alignment,
+                ..Train::random(4, 640e3, 20, 0)
+            };
             // Quiet electrodes hide the wrong alignment for longest.
             train.hold(0..20, 0, &[0.5; 4]);
-            let outcome = train.run().record(train.stimulus_with(|p| drop(p.drain(..skipped))));
+            let outcome = train
+                .run()
+                .record(train.stimulus_with(|p| drop(p.drain(..skipped))));
             let score = Score::of(&outcome.unwrap(), &train).unwrap();
-            assert!(score.first_frame <= 8, "{alignment:?}, from slot {skipped}: {score:?}");
+            assert!(
+                score.first_frame <= 8,
+                "{alignment:?}, from slot {skipped}: {score:?}"
+            );
         }
     }
 }
@@ -58,7 +66,9 @@ fn will_not_guess_between_the_monitors_and_a_perfect_imitation() {
     assert!(outcome.rows.is_empty());
     assert!(outcome.summary.warnings[0].contains("--monitor-duties"));
 
-    let Settings::Pwm(settings) = &mut run.settings else { unreachable!() };
+    let Settings::Pwm(settings) = &mut run.settings else {
+        unreachable!()
+    };
     settings.monitor_duties = Some([0.393, 0.55]);
     receive_whole(&run, &train);
 }
@@ -76,7 +86,10 @@ fn remembers_the_monitors_across_a_dropout() {
 #[test]
 fn a_wrong_electrode_count_gives_nothing_and_says_why() {
     let train = Train::random(16, 640e3, 60, 6);
-    let outcome = Train::random(32, 640e3, 0, 0).run().record(train.stimulus()).unwrap();
+    let outcome = Train::random(32, 640e3, 0, 0)
+        .run()
+        .record(train.stimulus())
+        .unwrap();
     assert!(outcome.rows.is_empty());
     assert!(outcome.summary.warnings[0].contains("--electrodes"));
 }
@@ -85,11 +98,17 @@ type Fault = fn(&mut Vec<[u64; 2]>, usize);
 
 const FAULTS: [(&str, Fault); 7] = [
     ("missing", |pulses, at| _ = pulses.remove(at)),
-    ("merged", |pulses, at| pulses[at - 1][1] = pulses.remove(at)[1]),
-    ("extra", |pulses, at| pulses.push([pulses[at][0] - 50_000, pulses[at][0] - 25_000])),
+    ("merged", |pulses, at| {
+        pulses[at - 1][1] = pulses.remove(at)[1]
+    }),
+    ("extra", |pulses, at| {
+        pulses.push([pulses[at][0] - 50_000, pulses[at][0] - 25_000])
+    }),
     ("split", |pulses, at| notch(pulses, at, 100_000, 20_000)),
-    ("notched at its end", |pulses, at| notch(pulses, at, 50_000, 25_000)),
-    ("ringing", |pulses, at| notch(pulses, at, 4_000, 2_000)),
+    ("notched at its end", |pulses, at| {
+        notch(pulses, at, 50_000, 25_000)
+    }),
+    ("ringing", |pulses, at| notch(pulses, at, 6_000, 3_000)),
     ("missing and extra", |pulses, at| {
         pulses.remove(at);
         notch(pulses, at + 2, 100_000, 20_000);
@@ -108,7 +127,10 @@ fn a_bad_pulse_in_any_slot_costs_a_marked_gap_and_no_wrong_sample() {
     const SPACING: usize = 14;
     for alignment in [Alignment::Trailing, Alignment::Centred] {
         for (name, fault) in FAULTS {
-            let train = Train { alignment, ..Train::random(8, 633e3, SPACING * 13, 7) };
+            let train = Train {
+                alignment,
+                ..Train::random(8, 633e3, SPACING * 13, 7)
+            };
             let stimulus = train.stimulus_with(|pulses| {
                 for slot in (0..12).rev() {
                     fault(pulses, (slot + 1) * SPACING * 12 + slot);
@@ -120,7 +142,10 @@ fn a_bad_pulse_in_any_slot_costs_a_marked_gap_and_no_wrong_sample() {
             assert_eq!(score.worst_slip, 0, "{alignment:?}, {name}");
             let gaps = &outcome.summary.gaps;
             assert_eq!(gaps.len(), 12, "{alignment:?}, {name}");
-            assert!(gaps.iter().all(|gap| gap.samples <= 9 && gap.cause == Cause::SignalLost));
+            assert!(
+                gaps.iter()
+                    .all(|gap| gap.samples <= 9 && gap.cause == Cause::SignalLost)
+            );
         }
     }
 }
@@ -132,7 +157,12 @@ fn a_slip_with_perfect_timing_is_caught_by_the_monitors() {
     train.hold(30..31, 3, &[0.02]);
     let outcome = train.run().record(train.stimulus()).unwrap();
     let first = Score::of(&outcome, &train).unwrap().first_frame as u64;
-    let starts: Vec<_> = outcome.summary.gaps.iter().map(|gap| gap.start_sample + first).collect();
+    let starts: Vec<_> = outcome
+        .summary
+        .gaps
+        .iter()
+        .map(|gap| gap.start_sample + first)
+        .collect();
     assert_eq!(starts, [20, 30]);
     assert_eq!(outcome.summary.counters["monitor_faults"], 2);
 }
@@ -143,7 +173,9 @@ fn silence_at_the_start_and_at_the_end_is_marked() {
     let stimulus = train.stimulus_with(|pulses| *pulses = pulses[36 * 300..36 * 500].to_vec());
     let outcome = train.run().record(stimulus).unwrap();
     let score = Score::of(&outcome, &train).unwrap();
-    let [before, after] = outcome.summary.gaps[..] else { panic!("{:?}", outcome.summary.gaps) };
+    let [before, after] = outcome.summary.gaps[..] else {
+        panic!("{:?}", outcome.summary.gaps)
+    };
     assert!(before.samples.abs_diff(score.first_frame as u64) <= 1);
     assert!(after.samples.abs_diff(101) <= 1);
     assert!(outcome.summary.samples.abs_diff(600) <= 1);

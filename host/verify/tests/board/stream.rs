@@ -22,8 +22,13 @@ fn a_bad_byte_at_any_offset_costs_its_packet_and_is_marked() {
             fault(&mut damaged, at);
             let outcome = Outcome::decode(&run.settings, &damaged).unwrap();
             assert_eq!(Score::of(&outcome, &train).unwrap().worst_slip, 0);
-            let [gap] = outcome.summary.gaps[..] else { panic!("offset {at}") };
-            assert_eq!((gap.start_sample, gap.samples, gap.cause), (14, 7, Cause::TransportError));
+            let [gap] = outcome.summary.gaps[..] else {
+                panic!("offset {at}")
+            };
+            assert_eq!(
+                (gap.start_sample, gap.samples, gap.cause),
+                (14, 7, Cause::TransportError)
+            );
             assert_eq!(outcome.summary.crc_errors, 1);
         }
     }
@@ -39,7 +44,10 @@ fn repeated_packets_are_ignored_and_a_cut_is_reported() {
 
     let cut = STATUS_BYTES + 3 * PACKET_BYTES;
     let repeated = [&stream[..cut], &stream[cut - 2 * PACKET_BYTES..]].concat();
-    assert_eq!(Outcome::decode(&run.settings, &repeated).unwrap().rows, whole.rows);
+    assert_eq!(
+        Outcome::decode(&run.settings, &repeated).unwrap().rows,
+        whole.rows
+    );
 
     let short = Outcome::decode(&run.settings, &stream[..cut + 100]).unwrap();
     assert_eq!(short.rows, whole.rows[..21]);

@@ -10,7 +10,10 @@ fn a_million_random_widths_are_within_100_ps_rms_and_1_ns() {
     let (_, score) = receive_whole(&train.run(), &train);
     println!("{score:?}");
     assert!(score.frames * train.slots >= 1_000_000);
-    assert!(score.rms_ps <= 100.0 && score.worst_ps < 1000.0, "{score:?}");
+    assert!(
+        score.rms_ps <= 100.0 && score.worst_ps < 1000.0,
+        "{score:?}"
+    );
 }
 
 #[test]
@@ -22,6 +25,7 @@ fn every_corner_and_chip_calibrates_to_100_ps() {
             run.setup.delay_line.corner = corner;
             run.setup.delay_line.seed = seed;
             let (_, score) = receive_whole(&run, &train);
+            println!("{corner:?}, seed {seed}: {score:?}");
             assert!(score.rms_ps <= 100.0, "{corner:?}, seed {seed}: {score:?}");
         }
     }
@@ -33,7 +37,7 @@ fn bubbles_cost_no_precision() {
     let mut run = train.run();
     run.setup.delay_line.skew_ps = 120.0;
     let (_, score) = receive_whole(&run, &train);
-    assert!(score.rms_ps <= 120.0, "{score:?}");
+    assert!(score.rms_ps <= 100.0, "{score:?}");
 }
 
 /// Both edges of every pulse are locked to the clock, and creep across the instant at which the
@@ -70,7 +74,10 @@ fn a_ring_oscillator_locked_to_the_clock_is_refused() {
 fn any_rate_and_either_alignment_is_followed_untold() {
     for alignment in [Alignment::Trailing, Alignment::Centred] {
         for (seed, rate_hz) in (0..).zip([58e3, 173e3, 640e3, 1.1e6]) {
-            let train = Train { alignment, ..Train::random(32, rate_hz, 30, seed) };
+            let train = Train {
+                alignment,
+                ..Train::random(32, rate_hz, 30, seed)
+            };
             let (outcome, _) = receive_whole(&train.run(), &train);
             let error = outcome.summary.sample_rate_hz * 36.0 / rate_hz - 1.0;
             assert!(error.abs() < 1e-3, "{alignment:?} at {rate_hz}: {error}");

@@ -1,0 +1,54 @@
+# Every target installs what it needs. Choose a bitstream with, for example, `make bitstream LINK=pwm`.
+LINK ?= pwm
+BOARD ?= cu-fx2
+REVISION ?= 1
+SEED ?= 1
+
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+SPIKELINK := $(TARGET)/release/spikelink
+VENV := $(TARGET)/venv
+BITSTREAM := out/$(BOARD)-v$(REVISION)-$(LINK)
+# The simulations need optimisation, and one profile means one build of everything.
+CARGO_FLAGS := --release --locked --workspace
+
+.PHONY: build demo bitstream test lint regress generate simulator-tools fpga-tools
+.NOTPARALLEL:
+
+build: simulator-tools
+	cargo build $(CARGO_FLAGS) --bin spikelink
+
+demo: build
+	$(SPIKELINK) simulate --link $(LINK) --duration 0.3 -o out/demo --force
+
+bitstream: build fpga-tools
+	$(SPIKELINK) build --board $(BOARD) --revision $(REVISION) --link $(LINK) --seed $(SEED) -o $(BITSTREAM)
+
+test: lint build fpga-tools $(VENV)/installed
+	cargo test $(CARGO_FLAGS)
+	$(VENV)/bin/pytest -q -rs -p no:cacheprovider tests/readers
+
+lint: simulator-tools $(VENV)/installed
+	cargo fmt --version >/dev/null && cargo clippy --version >/dev/null || rustup component add rustfmt clippy
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	$(VENV)/bin/ruff check tests
+	$(VENV)/bin/ruff format --check tests
+
+regress: build fpga-tools
+	cargo test $(CARGO_FLAGS) --tests -- --ignored --nocapture
+
+# Rewrites the files that are derived from the source.
+generate: simulator-tools
+	SPIKELINK_GENERATE=1 cargo test $(CARGO_FLAGS) --tests generated_
+
+simulator-tools:
+	@scripts/install-tools g++:c++ verilator:verilator
+
+fpga-tools:
+	@scripts/install-tools yosys:yosys nextpnr-ice40:nextpnr-ice40 fpga-icestorm:icepack
+
+$(VENV)/installed: tests/readers/requirements.txt
+	@python3 -c 'import ensurepip' 2>/dev/null || scripts/install-tools python3-venv:/usr/share/doc/python3-venv
+	python3 -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --requirement $<
+	touch $@

@@ -1,0 +1,30 @@
+//! Files from every released format version must still open. Never regenerate these samples.
+
+use std::path::Path;
+
+use crate::sandbox::Sandbox;
+
+fn decode(sample: &str) -> Sandbox {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/samples")
+        .join(sample);
+    let sandbox = Sandbox::new();
+    sandbox.write("stream.bin", std::fs::read(path).unwrap());
+    sandbox.succeed("decode stream.bin -o out");
+    sandbox
+}
+
+/// Four grounded electrodes at 640 kS/s with a dropout of 0.5 ms, from the ideal emulator.
+#[test]
+fn a_version_1_pwm_stream_decodes() {
+    let sandbox = decode("pwm-v1.bin");
+    let summary = sandbox.summary("out");
+    assert_eq!(summary["samples"], 157);
+    assert_eq!(summary["gaps"][0]["samples"], 44);
+    assert_eq!(summary["gaps"][0]["cause"], "signal_lost");
+    assert_eq!(summary["crc_errors"], 0);
+    let first = &sandbox.rows("out", 8)[0];
+    for (count, expected) in first.iter().zip([0, 0, 0, 0, 26214, -26214, -7012, 3277]) {
+        assert!(count.abs_diff(expected) < 10, "{first:?}");
+    }
+}

@@ -1,0 +1,33 @@
+"""These tests open spikelink's recordings with other people's readers."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BINARY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release/spikelink"
+
+
+@pytest.fixture
+def real_data():
+    """Finds a real recording. They belong to others, so they are not in the repository."""
+    folder = Path(os.environ.get("SPIKELINK_DATA", ROOT.parent / "shared/data"))
+    if not folder.is_dir():
+        pytest.skip(f"no real recordings in {folder}; set SPIKELINK_DATA")
+    return folder
+
+
+@pytest.fixture
+def simulate(tmp_path):
+    """Runs `spikelink simulate`, and returns the recording's folder and summary."""
+
+    def run(options, *arguments):
+        folder = tmp_path / "recording"
+        command = [BINARY, "simulate", "-o", folder, *options.split(), *arguments]
+        subprocess.run(command, check=True)
+        return folder, json.loads((folder / "summary.json").read_text())
+
+    return run
