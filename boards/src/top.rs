@@ -1,7 +1,9 @@
 //! The top levels: one front end and one back end around the hub.
 
 use rust_hdl::prelude::*;
+use spikelink_gateware::adc::AdcPins;
 use spikelink_gateware::cdc::{Clocks, DomainDrivers};
+use spikelink_gateware::fsk::FskFrontEnd;
 use spikelink_gateware::fx2::Fx2Pins;
 use spikelink_gateware::hub::{Hub, Identity, LinkToHub};
 use spikelink_gateware::pwm::{PwmFrontEnd, PwmPins};
@@ -80,6 +82,7 @@ pub fn elaborate(design: Design, build_id: u32) -> Box<dyn Block> {
     }
     let mut top: Box<dyn Block> = match design.link {
         Link::Pwm => on_board!(PwmFrontEnd { pwm: PwmPins }),
+        Link::Fsk => on_board!(FskFrontEnd { adc: AdcPins }),
     };
     top.connect_all();
     top

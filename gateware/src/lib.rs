@@ -15,10 +15,12 @@
     clippy::needless_range_loop
 )]
 
+pub mod adc;
 pub mod cdc;
 pub mod control;
 pub mod fifo;
 pub mod framer;
+pub mod fsk;
 pub mod fx2;
 pub mod hub;
 pub mod ice40;

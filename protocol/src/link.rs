@@ -1,23 +1,26 @@
 use std::fmt;
 
-use crate::pwm;
 use crate::registers::Register;
+use crate::{fsk, pwm};
 
 /// A kind of implant. One bitstream receives one link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Link {
     /// Time-multiplexed pulse widths.
     Pwm = 1,
+    /// Spike snippets over Manchester-coded FSK.
+    Fsk = 2,
 }
 
 impl Link {
     /// Every link.
-    pub const ALL: &[Link] = &[Link::Pwm];
+    pub const ALL: &[Link] = &[Link::Pwm, Link::Fsk];
 
     /// The name on the command line and in files.
     pub fn name(self) -> &'static str {
         match self {
             Link::Pwm => "pwm",
+            Link::Fsk => "fsk",
         }
     }
 
@@ -30,6 +33,7 @@ impl Link {
     pub fn registers(self) -> &'static [Register] {
         match self {
             Link::Pwm => pwm::registers::ALL,
+            Link::Fsk => fsk::registers::ALL,
         }
     }
 }

@@ -59,7 +59,7 @@ pub(crate) use register_map;
 register_map! {
     /// A CRC-32 of the Verilog that this bitstream was built from.
     BUILD_ID @ 0: 32, Reading;
-    /// The link that this bitstream receives: 1 is `pwm`.
+    /// The link that this bitstream receives: 1 is `pwm`, 2 is `fsk`.
     LINK @ 1: 8, Reading;
     /// Writing it asks for a status packet. The one that echoes the value follows every packet
     /// that was finished before the write.

@@ -1,13 +1,29 @@
 //! The models to build. Each costs compile time, so blocks are tested through their boards.
 
+use rust_hdl::prelude::Block;
 use spikelink_boards::Design;
+use spikelink_gateware::fsk::FskReceiver;
 use spikelink_gateware::ice40::{CHAINS, TAPS};
+use spikelink_gateware::verilog;
 use spikelink_protocol::Link;
 
 use crate::shell::{Model, Probe};
 
 pub fn models() -> Vec<Model> {
-    Design::all().map(board).collect()
+    Design::all().map(board).chain([fsk_receiver()]).collect()
+}
+
+/// Error rates take millions of bits, and this needs a fifth of a board's clocks for each.
+fn fsk_receiver() -> Model {
+    let mut receiver = FskReceiver::default();
+    receiver.connect_all();
+    Model {
+        name: "fsk_receiver".into(),
+        verilog: verilog::generate(&receiver, "top"),
+        ports: verilog::ports(&receiver),
+        probes: Vec::new(),
+        bus_pads: Vec::new(),
+    }
 }
 
 fn board(design: Design) -> Model {

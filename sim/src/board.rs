@@ -3,20 +3,13 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use spikelink_boards::Board;
-use spikelink_protocol::pwm::air::Edge;
-use spikelink_protocol::{Link, leds};
+use spikelink_protocol::leds;
 
 use crate::chips::sockets::{Fx2Socket, SdramSocket};
 use crate::delay_line;
-use crate::pulse_input::PulseInput;
+use crate::input::{Input, Stimulus};
 use crate::schedule::{CLOCK_PS, period_ps};
 use crate::verilated::{Model, Pin};
-
-/// What arrives from the implant. It starts when the board is first armed.
-pub enum Stimulus {
-    /// The `pwm` link's pin. An edge that changes nothing just keeps the source going until then.
-    Pulses(Box<dyn Iterator<Item = Result<Edge>>>),
-}
 
 /// Waveforms to write.
 #[derive(Clone, Debug)]
@@ -50,7 +43,7 @@ pub struct SimulatedBoard {
     transport_clock: Pin<u8>,
     reset_n: Pin<u8>,
     leds: Pin<u8>,
-    input: PulseInput,
+    input: Input,
     sdram: SdramSocket,
     fx2: Fx2Socket,
 }
@@ -64,7 +57,7 @@ const POWER_UP_PS: u64 = 250_000_000;
 impl SimulatedBoard {
     /// Powers up a board with the bitstream that suits the stimulus.
     pub fn new(board: Board, stimulus: Stimulus, setup: Setup) -> Result<SimulatedBoard> {
-        let (link, Stimulus::Pulses(edges)) = (Link::Pwm, stimulus);
+        let link = stimulus.link();
         let mut model = Model::new(&format!("{link}_{board}").replace('-', "_"));
         if let Some(trace) = &setup.trace {
             model.open_trace(&trace.path)?;
@@ -78,7 +71,7 @@ impl SimulatedBoard {
             transport_clock: model.pin("transport_clock"),
             reset_n: model.pin("reset_n"),
             leds: model.pin("leds"),
-            input: PulseInput::new(&model, edges, setup.delay_line.clone()),
+            input: Input::new(&model, stimulus, &setup.delay_line),
             sdram: SdramSocket::new(&model),
             fx2: Fx2Socket::new(&model),
             model,
@@ -169,25 +162,25 @@ impl SimulatedBoard {
         self.input.before_clock(self.now_ps)?;
         self.oscillator.set(1);
         self.transport_clock.set(0);
-        self.settle(tracing, 0);
+        self.settle(tracing, 0)?;
         self.sdram.update(self.now_ps)?;
-        self.fx2.update(self.now_ps)?;
 
         self.oscillator.set(0);
         if self.transport_edge_ps < self.now_ps + CLOCK_PS {
             self.transport_edge_ps += self.transport_period_ps;
             self.transport_clock.set(1);
         }
-        self.settle(tracing, CLOCK_PS / 2);
-        self.fx2.update(self.now_ps)
+        self.settle(tracing, CLOCK_PS / 2)
     }
 
     #[inline]
-    fn settle(&mut self, tracing: bool, offset_ps: u64) {
+    fn settle(&mut self, tracing: bool, offset_ps: u64) -> Result<()> {
         self.model.eval();
         if tracing {
             self.model
                 .dump(self.stimulus_time_ps().unwrap_or(0) + offset_ps);
         }
+        self.input.watch_pins(self.now_ps + offset_ps)?;
+        self.fx2.update(self.now_ps)
     }
 }

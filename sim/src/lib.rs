@@ -6,9 +6,14 @@
 mod board;
 pub mod chips;
 pub mod delay_line;
+mod fsk_bench;
+mod input;
+mod iq_input;
 mod pulse_input;
 mod schedule;
 pub mod verilated;
 
-pub use board::{Setup, SimulatedBoard, Stimulus, Trace};
+pub use board::{Setup, SimulatedBoard, Trace};
+pub use fsk_bench::FskBench;
+pub use input::Stimulus;
 pub use schedule::picoseconds;

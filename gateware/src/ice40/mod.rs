@@ -10,7 +10,7 @@ mod pll;
 mod ram;
 
 pub use delay_line::{CHAINS, DelayLine, ENTRY_CELLS, TAPS};
-pub use pads::{BidirectionalPads, ClockPad, InputPads, OutputPads};
+pub use pads::{BidirectionalPads, ClockPad, DoubleRatePad, InputPads, OutputPads};
 pub use pll::Pll;
 pub use ram::Ram;
 

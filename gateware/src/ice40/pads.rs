@@ -84,6 +84,17 @@ pub struct InputPads<T: Synth> {
     pub pins: Signal<In, T>,
     /// The pins at the falling edge before the latest rising one.
     pub sampled: Signal<Out, T>,
+    _on_rising_edge: bool,
+}
+
+impl<T: Synth> InputPads<T> {
+    /// Pins for which `sampled` is their level at the latest rising edge instead.
+    pub fn on_rising_edge() -> Self {
+        Self {
+            _on_rising_edge: true,
+            ..Default::default()
+        }
+    }
 }
 
 impl<T: Synth> Logic for InputPads<T> {
@@ -95,6 +106,16 @@ impl<T: Synth> Logic for InputPads<T> {
 
     fn hdl(&self) -> Verilog {
         let msb = T::BITS - 1;
+        if self._on_rising_edge {
+            return primitive(
+                &format!(
+                    "SB_IO #(.PIN_TYPE(6'b0000_00)) pad[{msb}:0] (
+    .PACKAGE_PIN(pins), .INPUT_CLK(clock), .D_IN_0(sampled)
+);"
+                ),
+                &format!("wire [{msb}:0] caught = pins;\n{}", retimed(msb)),
+            );
+        }
         primitive(
             &format!(
                 "wire [{msb}:0] caught;
@@ -178,6 +199,40 @@ impl Logic for ClockPad {
     .PACKAGE_PIN(pin), .OUTPUT_CLK(clock), .D_OUT_0(1'b0), .D_OUT_1(1'b1)
 );",
             "assign pin = ~clock;",
+        )
+    }
+}
+
+/// An output pin that can change on both edges of the clock.
+#[derive(Default, LogicBlock)]
+pub struct DoubleRatePad {
+    /// The clock.
+    pub clock: Signal<In, Clock>,
+    /// What the pin shows in the first half of the next clock.
+    pub first: Signal<In, Bit>,
+    /// What it shows in the second half.
+    pub second: Signal<In, Bit>,
+    /// To the package.
+    pub pin: Signal<Out, Bit>,
+}
+
+impl Logic for DoubleRatePad {
+    fn update(&mut self) {}
+
+    fn connect(&mut self) {
+        self.pin.connect();
+    }
+
+    fn hdl(&self) -> Verilog {
+        let hold = |name| {
+            format!("reg {name}_held = 0;\nalways @(posedge clock) {name}_held <= {name};\n")
+        };
+        primitive(
+            &(hold("second")
+                + "SB_IO #(.PIN_TYPE(6'b0100_01)) pad (
+    .PACKAGE_PIN(pin), .OUTPUT_CLK(clock), .D_OUT_0(first), .D_OUT_1(second_held)
+);"),
+            &(hold("first") + &hold("second") + "assign pin = clock ? first_held : second_held;"),
         )
     }
 }

@@ -3,12 +3,12 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use spikelink_boards::{Board, Design, Revision};
 use spikelink_protocol::Link;
-use spikelink_recorder::{PwmSettings, Recording, Settings};
+use spikelink_recorder::Recording;
 
 /// Options that contradict each other or are out of range, which has its own exit status.
 #[derive(Debug)]
@@ -62,8 +62,24 @@ pub fn pair(text: &str, separator: char) -> Option<[f64; 2]> {
     Some([finite(first).ok()?, finite(second).ok()?])
 }
 
-fn duties(text: &str) -> Result<[f64; 2], String> {
-    pair(text, ',').ok_or_else(|| "expected two duties, such as 0.393,0.55".into())
+/// Refuses a group of options that is meant for another link than the chosen one.
+pub fn only_for<T: Args + Default + PartialEq>(
+    meant: Link,
+    chosen: Link,
+    options: &T,
+) -> Result<()> {
+    if meant == chosen || *options == T::default() {
+        return Ok(());
+    }
+    let group = T::augment_args(clap::Command::new(""));
+    let names: Vec<_> = group
+        .get_arguments()
+        .filter_map(|option| option.get_long())
+        .collect();
+    bail!(Misuse(format!(
+        "--{} are for --link {meant} only",
+        names.join(", --")
+    )))
 }
 
 #[derive(Args)]
@@ -106,39 +122,5 @@ impl OutputArgs {
         } else {
             Recording::ensure_vacant(&self.output)
         }
-    }
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "The implant")]
-pub struct SettingsArgs {
-    /// pwm: electrodes in a frame, 4 to 128 [default: 32]
-    #[arg(long, value_name = "N")]
-    pub electrodes: Option<usize>,
-    /// The amplifier's gain [default: 67.7]
-    #[arg(long, value_name = "DB", value_parser = finite)]
-    gain_db: Option<f64>,
-    /// pwm: the amplified voltage that takes the duty from 0 to 1 [default: 2.8]
-    #[arg(long, value_name = "V", value_parser = positive)]
-    span_v: Option<f64>,
-    /// pwm: the duties of two monitors, to tell them from electrodes that imitate them
-    #[arg(long, value_name = "VBG,VT", value_parser = duties)]
-    monitor_duties: Option<[f64; 2]>,
-}
-
-impl SettingsArgs {
-    pub fn settings(&self, link: Link) -> Result<Settings> {
-        let settings = match link {
-            Link::Pwm => {
-                let mut pwm = PwmSettings::default();
-                pwm.electrodes = self.electrodes.unwrap_or(pwm.electrodes);
-                pwm.gain_db = self.gain_db.unwrap_or(pwm.gain_db);
-                pwm.span_v = self.span_v.unwrap_or(pwm.span_v);
-                pwm.monitor_duties = self.monitor_duties;
-                Settings::Pwm(pwm)
-            }
-        };
-        settings.validate().map_err(Misuse::from)?;
-        Ok(settings)
     }
 }

@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod console;
 mod session;
+mod settings;
 #[cfg(feature = "simulator")]
 mod simulation;
 

@@ -4,14 +4,22 @@ use std::fmt;
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
+use spikelink_protocol::fsk::air::SNIPPET_SAMPLES;
 use spikelink_protocol::registers::Status;
 
-/// One thing that happened. Samples and gaps come in order, and together cover every sample number.
+use crate::Summary;
+
+/// One thing that happened. On a continuous link, samples and gaps come in order and together
+/// cover every sample number.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Event<'a> {
     /// Samples that are known to be right.
     Samples(Samples<'a>),
+    /// A spike that the implant detected.
+    Spike(Spike),
+    /// A frame of another transmitter.
+    Frame(RawFrame<'a>),
     /// Samples that were lost.
     Gap(Gap),
     /// The receiver's registers, about every 10 ms.
@@ -32,7 +40,46 @@ pub struct Samples<'a> {
     pub counts: &'a [i16],
 }
 
-/// Consecutive samples that are missing from every channel.
+/// A snippet of one channel.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Spike {
+    /// The number of its first sample, which is the one that crossed the threshold.
+    pub sample: u64,
+    /// The start of that scan by the receiver's clock.
+    pub time_s: f64,
+    /// The electrode, where CH1 is 0.
+    pub channel: usize,
+    /// Its samples.
+    pub counts: [i16; SNIPPET_SAMPLES],
+}
+
+/// The bits that followed a sync pattern in raw mode.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct RawFrame<'a> {
+    /// When the sync pattern began.
+    pub time_s: f64,
+    /// In the order of their arrival.
+    pub bits: &'a [bool],
+}
+
+impl RawFrame<'_> {
+    /// Four bits to a digit from the first on, with zeros to fill the last digit.
+    pub fn hex(&self) -> String {
+        let digit = |bits: &[bool]| {
+            let value = bits
+                .iter()
+                .zip([8, 4, 2, 1])
+                .map(|(&bit, weight)| usize::from(bit) * weight);
+            char::from(b"0123456789abcdef"[value.sum::<usize>()])
+        };
+        self.bits.chunks(4).map(digit).collect()
+    }
+}
+
+/// Consecutive samples that are missing from every channel. Where the implant sends only spikes,
+/// it is a stretch in which some may be missing.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Gap {
@@ -81,4 +128,9 @@ impl<F: FnMut(Event) -> Result<()>> Sink for F {
     fn accept(&mut self, event: Event) -> Result<()> {
         self(event)
     }
+}
+
+/// A sink that writes files.
+pub trait Output: Sink + Send {
+    fn finish(self: Box<Self>, summary: &Summary) -> Result<()>;
 }

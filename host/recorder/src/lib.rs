@@ -6,6 +6,7 @@
 
 mod decode;
 mod event;
+pub mod export;
 pub mod plot;
 mod receiver;
 mod recording;
@@ -15,10 +16,11 @@ mod summary;
 pub mod transport;
 
 pub use decode::Decoder;
-pub use event::{Cause, Event, Gap, Samples, Sink};
+use event::Output;
+pub use event::{Cause, Event, Gap, RawFrame, Samples, Sink, Spike};
 pub use receiver::Receiver;
 pub use recording::{Recording, paths};
-pub use settings::{Channel, PwmSettings, Settings};
+pub use settings::{Channel, Content, FskSettings, PwmSettings, RawSettings, Settings};
 pub use stream_file::StreamFile;
-pub use summary::Summary;
+pub use summary::{Radio, Summary};
 pub use transport::{Flow, Transport};

@@ -50,9 +50,20 @@ impl StreamFile {
         &self.settings
     }
 
-    /// The size of the file.
-    pub fn length(&self) -> u64 {
-        self.length
+    /// Gives `consume` the whole stream. `progress` hears the fraction that is done.
+    pub fn play(
+        mut self,
+        mut consume: impl FnMut(&[u8]) -> Result<()>,
+        mut progress: impl FnMut(f64),
+    ) -> Result<()> {
+        let (mut bytes, mut done) = (Vec::new(), 0);
+        while self.receive(&mut bytes)? == Flow::Open {
+            consume(&bytes)?;
+            done += bytes.len();
+            progress(done as f64 / self.length as f64);
+            bytes.clear();
+        }
+        Ok(())
     }
 }
 

@@ -3,7 +3,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Gap, Settings};
+use crate::{Content, Gap, Settings};
 
 /// What a recording holds: the contents of `summary.json`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -23,6 +23,15 @@ pub struct Summary {
     pub gaps: Vec<Gap>,
     /// Spikes that the implant reported.
     pub spikes: u64,
+    /// Packets that the implant sent and that did not arrive whole, if its link has packets.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lost_packets: Option<u64>,
+    /// Frames received, in raw mode.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub frames: Option<u64>,
+    /// The signal when the receiver last reported a lock, if it demodulates.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub radio: Option<Radio>,
     /// Stretches of the stream, and packets on the air, that failed their CRC.
     pub crc_errors: u64,
     /// Bytes of the stream that belonged to no valid packet.
@@ -41,6 +50,16 @@ pub struct Summary {
     pub warnings: Vec<String>,
 }
 
+/// A signal as the demodulator measures it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Radio {
+    /// Its amplitude, where 0 fills the ADC.
+    pub level_dbfs: f64,
+    /// Its carrier, from the middle of the ADC's band.
+    pub carrier_hz: f64,
+}
+
 impl Summary {
     /// The version that this release writes.
     pub const FORMAT_VERSION: u32 = 1;
@@ -54,6 +73,9 @@ impl Summary {
             start_time_s: 0.0,
             gaps: Vec::new(),
             spikes: 0,
+            lost_packets: None,
+            frames: None,
+            radio: None,
             crc_errors: 0,
             damaged_bytes: 0,
             dropped_packets: 0,
@@ -76,7 +98,7 @@ impl Summary {
     }
 }
 
-/// One line, such as `pwm: 32 electrodes at 17777.8 Hz for 1.000 s, no gaps`.
+/// One line, such as `pwm: 32 electrodes at 17777.8 Hz, 1.000 s, no gaps`.
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let channels = self.settings.channels();
@@ -85,10 +107,16 @@ impl fmt::Display for Summary {
             .filter(|channel| channel.is_electrode)
             .count();
         let (link, rate, duration) = (&self.link, self.sample_rate_hz, self.duration_s());
-        write!(
-            f,
-            "{link}: {electrodes} electrodes at {rate:.1} Hz for {duration:.3} s, "
-        )?;
+        match self.settings.content() {
+            Content::Samples => write!(f, "{link}: {electrodes} electrodes at {rate:.1} Hz")?,
+            Content::Spikes => write!(
+                f,
+                "{link}: {} spikes on {electrodes} electrodes",
+                self.spikes
+            )?,
+            Content::Frames => write!(f, "{link}: {} raw frames", self.frames.unwrap_or(0))?,
+        }
+        write!(f, ", {duration:.3} s, ")?;
         let lost_ms = 1e3 * self.lost_samples() as f64 / rate;
         match self.gaps.len() {
             0 => write!(f, "no gaps"),

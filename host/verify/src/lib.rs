@@ -1,6 +1,9 @@
 //! Runs the Verilated boards through the recorder, and scores the result against what was sent.
 
+pub mod fsk;
+mod parallel;
 pub mod pwm;
 mod run;
 
+pub use parallel::parallel;
 pub use run::{Outcome, Run};

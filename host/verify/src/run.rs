@@ -4,7 +4,7 @@ use anyhow::Result;
 use spikelink_boards::Board;
 use spikelink_protocol::registers::Status;
 use spikelink_recorder::transport::Simulation;
-use spikelink_recorder::{Decoder, Event, Receiver, Settings, Summary};
+use spikelink_recorder::{Decoder, Event, Receiver, Settings, Spike, Summary};
 use spikelink_sim::{Setup, SimulatedBoard, Stimulus};
 
 /// One recording on a simulated board.
@@ -58,6 +58,10 @@ pub struct Outcome {
     pub summary: Summary,
     /// The number, time and counts of every sample outside the gaps.
     pub rows: Vec<(u64, f64, Vec<i16>)>,
+    /// The spikes.
+    pub spikes: Vec<Spike>,
+    /// The time and bits of every raw frame.
+    pub frames: Vec<(f64, Vec<bool>)>,
     /// The registers at the end.
     pub status: Status,
 }
@@ -67,6 +71,7 @@ impl Outcome {
     pub fn decode(settings: &Settings, stream: &[u8]) -> Result<Outcome> {
         let channels = settings.channels().len();
         let (mut rows, mut status) = (Vec::new(), Status::default());
+        let (mut spikes, mut frames) = (Vec::new(), Vec::new());
         let mut sink = |event: Event| {
             match event {
                 Event::Samples(samples) => {
@@ -75,6 +80,8 @@ impl Outcome {
                         rows.push((samples.start_sample + index, time_s, counts.to_vec()));
                     }
                 }
+                Event::Spike(spike) => spikes.push(spike),
+                Event::Frame(frame) => frames.push((frame.time_s, frame.bits.to_vec())),
                 Event::Status(latest) => status = latest.clone(),
                 _ => {}
             }
@@ -86,6 +93,8 @@ impl Outcome {
         Ok(Outcome {
             summary,
             rows,
+            spikes,
+            frames,
             status,
         })
     }

@@ -37,6 +37,8 @@ pub mod kind {
     pub const STATUS: u8 = 0;
     /// See [`Frames`](crate::pwm::Frames).
     pub const PWM_FRAMES: u8 = 1;
+    /// See [`Frame`](crate::fsk::Frame).
+    pub const FSK_FRAME: u8 = 2;
 }
 
 /// One packet whose CRC is right.

@@ -2,6 +2,7 @@
 
 mod build;
 mod decode;
+mod export;
 #[cfg(feature = "simulator")]
 mod simulate;
 
@@ -14,6 +15,8 @@ pub enum Command {
     Simulate(Box<simulate::Simulate>),
     /// Rebuild a recording from its stream.bin
     Decode(decode::Decode),
+    /// Convert a recording to another format
+    Export(export::Export),
     /// Synthesise, route and check a bitstream
     Build(build::Build),
 }
@@ -24,6 +27,7 @@ impl Command {
             #[cfg(feature = "simulator")]
             Command::Simulate(command) => command.run(),
             Command::Decode(command) => command.run(),
+            Command::Export(command) => command.run(),
             Command::Build(command) => command.run(),
         }
     }

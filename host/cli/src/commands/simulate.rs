@@ -1,8 +1,9 @@
 use anyhow::Result;
 use spikelink_recorder::transport::Simulation;
 
-use crate::arguments::{DesignArgs, OutputArgs, SettingsArgs};
+use crate::arguments::{DesignArgs, OutputArgs};
 use crate::session;
+use crate::settings::SettingsArgs;
 use crate::simulation::{BenchArgs, SourceArgs};
 
 #[derive(clap::Args)]
@@ -21,8 +22,12 @@ pub struct Simulate {
 
 impl Simulate {
     pub fn run(mut self) -> Result<()> {
-        self.settings.electrodes = self.settings.electrodes.or(self.source.electrodes());
-        let settings = self.settings.settings(self.design.link)?;
+        let (link, pwm) = (self.design.link, &mut self.settings.pwm);
+        self.source.check(link)?;
+        pwm.electrodes = pwm.electrodes.or(self.source.electrodes());
+        let settings = self
+            .settings
+            .settings(link, self.source.capture_rate_hz()?)?;
         self.output.check()?;
         let (stimulus, length) = self.source.open(&settings)?;
         let board = self

@@ -1,6 +1,7 @@
 //! Joins the emulators and the file readers to a simulated board.
 
 mod bench;
+mod fsk;
 mod pwm;
 mod source;
 

@@ -16,7 +16,8 @@ use super::SourceArgs;
 use crate::arguments::{Misuse, finite, positive};
 use crate::session::Length;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, PartialEq)]
+#[group(id = "pwm_source")]
 pub struct PwmArgs {
     /// pwm: the pin itself, from a VCD or a CSV of time_s,level rows
     #[arg(long, value_name = "FILE", conflicts_with_all = ["slot_rate", "centred", "trim", "drift"])]

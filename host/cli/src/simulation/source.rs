@@ -6,12 +6,14 @@ use anyhow::{Result, bail};
 use spikelink_implant::Span;
 use spikelink_implant::electrodes::{Electrodes, Grounded, Neurons, Recorded};
 use spikelink_inputs::signal;
+use spikelink_protocol::Link;
 use spikelink_recorder::Settings;
 use spikelink_sim::Stimulus;
 
+use super::fsk::FskArgs;
 use super::pwm::PwmArgs;
 use super::span;
-use crate::arguments::positive;
+use crate::arguments::{only_for, positive};
 use crate::console;
 use crate::session::Length;
 
@@ -20,7 +22,7 @@ const DEFAULT_DURATION_S: f64 = 0.25;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "The source")]
-#[command(group = clap::ArgGroup::new("input").args(["signal", "grounded", "edges"]))]
+#[command(group = clap::ArgGroup::new("input").args(["signal", "grounded", "edges", "iq"]))]
 pub struct SourceArgs {
     /// Seconds to simulate [default: the whole file, or 0.25]
     #[arg(long, value_name = "S", value_parser = positive)]
@@ -36,7 +38,7 @@ pub struct SourceArgs {
     channels: Option<usize>,
     /// The file's sample rate, if it does not say
     #[arg(long, value_name = "HZ", value_parser = positive, requires = "input")]
-    rate: Option<f64>,
+    pub(super) rate: Option<f64>,
     /// The --signal file's scale, if it does not say
     #[arg(long, value_name = "X", value_parser = positive, requires = "signal")]
     uv_per_count: Option<f64>,
@@ -51,6 +53,8 @@ pub struct SourceArgs {
     pub(super) dropout: Vec<Span>,
     #[command(flatten)]
     pwm: PwmArgs,
+    #[command(flatten)]
+    fsk: FskArgs,
 }
 
 /// Electrodes, and how long to listen to them.
@@ -62,6 +66,15 @@ pub(super) struct Tissue {
 }
 
 impl SourceArgs {
+    pub fn check(&self, link: Link) -> Result<()> {
+        only_for(Link::Pwm, link, &self.pwm)?;
+        only_for(Link::Fsk, link, &self.fsk)
+    }
+
+    pub fn capture_rate_hz(&self) -> Result<Option<f64>> {
+        self.fsk.capture_rate_hz(self)
+    }
+
     /// The implant's electrode count, if `--channels` can mean nothing else.
     pub fn electrodes(&self) -> Option<usize> {
         self.channels.filter(|_| self.signal.is_none())
@@ -70,6 +83,7 @@ impl SourceArgs {
     pub fn open(&self, settings: &Settings) -> Result<(Stimulus, Length)> {
         match settings {
             Settings::Pwm(settings) => self.pwm.open(self, settings),
+            Settings::Fsk(settings) => self.fsk.open(self, settings),
             _ => bail!("the {} link cannot be simulated", settings.link()),
         }
     }

@@ -1,5 +1,6 @@
 //! From the stream's bytes to events.
 
+mod fsk;
 mod losses;
 mod pwm;
 mod timeline;
@@ -16,6 +17,9 @@ use crate::{Cause, Event, Settings, Sink, Summary};
 trait LinkDecoder: Send {
     /// Takes one of the link's packets. `loss` says how packets went missing since the last one.
     fn packet(&mut self, packet: &Packet, loss: Option<Cause>, sink: &mut dyn Sink) -> Result<()>;
+
+    /// Takes a status packet.
+    fn status(&mut self, _: &Status) {}
 
     /// Accounts for the time up to the end of the recording, and fills in the link's figures.
     fn finish(&mut self, end: &End, summary: &mut Summary, sink: &mut dyn Sink) -> Result<()>;
@@ -63,6 +67,7 @@ impl Decoder {
             parser: Parser::default(),
             link: match settings {
                 Settings::Pwm(pwm) => Box::new(PwmDecoder::new(pwm)),
+                Settings::Fsk(fsk) => fsk::decoder(fsk),
             },
             losses: Losses::default(),
             time_s: 0.0,
@@ -93,6 +98,7 @@ impl Decoder {
                 let buffered = 2 * u64::from(status.get(registers::BUFFER_LEVEL));
                 self.summary.peak_buffer_bytes = self.summary.peak_buffer_bytes.max(buffered);
                 self.stopped = status.get(registers::RUN) == 0;
+                self.link.status(&status);
                 sink.accept(Event::Status(&status))?;
                 self.status = Some(status);
             }

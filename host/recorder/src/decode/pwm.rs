@@ -13,6 +13,8 @@ pub struct PwmDecoder {
     timeline: Timeline,
     /// The lock count and frame number that the next packet has if nothing goes wrong.
     expected: Option<(u8, u32)>,
+    /// The first packet of a lock, until the second tells its frames' period precisely.
+    held: Option<Arrival>,
     counts: Vec<i16>,
 }
 
@@ -23,8 +25,23 @@ impl PwmDecoder {
             slots,
             timeline: Timeline::new(slots as f64 / NOMINAL_SLOT_RATE_HZ),
             expected: None,
+            held: None,
             counts: Vec::new(),
         }
+    }
+
+    /// Places the frames that are in `counts`.
+    fn deliver(&mut self, arrival: &Arrival, sink: &mut dyn Sink) -> Result<()> {
+        let place = self.timeline.place(arrival);
+        if let Some(gap) = place.gap_before {
+            sink.accept(Event::Gap(gap))?;
+        }
+        sink.accept(Event::Samples(Samples {
+            start_sample: place.start_sample,
+            start_s: place.start_s,
+            period_s: place.period_s,
+            counts: &self.counts,
+        }))
     }
 
     fn why_empty(&self, status: &Status) -> String {
@@ -54,31 +71,36 @@ impl LinkDecoder for PwmDecoder {
             Some((lock, number)) if lock == frames.lock => Some(frames.number.wrapping_sub(number)),
             _ => None,
         };
+        if let Some(mut held) = self.held.take() {
+            if missing == Some(0) && packet.time_s() > held.time_s {
+                held.period_hint_s = (packet.time_s() - held.time_s) / held.frames as f64;
+            }
+            self.deliver(&held, sink)?;
+        }
+
         let relocked = missing.is_none() && !self.timeline.is_empty();
-        let place = self.timeline.place(&Arrival {
+        let arrival = Arrival {
             time_s: packet.time_s(),
             frames: frames.count() as u64,
             period_hint_s: frames.slot_period_s * self.slots as f64,
             missing: missing.map(u64::from),
             cause: loss.filter(|_| !relocked).unwrap_or(Cause::SignalLost),
-        });
-
-        if let Some(gap) = place.gap_before {
-            sink.accept(Event::Gap(gap))?;
-        }
+        };
         self.counts.clear();
         // A duty of one half is zero volts.
         self.counts
             .extend(frames.duties.iter().map(|&duty| (duty ^ 0x8000) as i16));
-        sink.accept(Event::Samples(Samples {
-            start_sample: place.start_sample,
-            start_s: place.start_s,
-            period_s: place.period_s,
-            counts: &self.counts,
-        }))
+        match missing {
+            Some(_) => self.deliver(&arrival, sink)?,
+            None => self.held = Some(arrival),
+        }
+        Ok(())
     }
 
     fn finish(&mut self, end: &End, summary: &mut Summary, sink: &mut dyn Sink) -> Result<()> {
+        if let Some(held) = self.held.take() {
+            self.deliver(&held, sink)?;
+        }
         if let Some(gap) = self
             .timeline
             .finish(end.time_s, end.loss.unwrap_or(Cause::SignalLost))

@@ -12,7 +12,8 @@ use anyhow::{Context, Result, ensure};
 
 use self::open_ephys::OpenEphys;
 use self::overview::Overview;
-use crate::{Decoder, Event, Flow, Settings, Sink, StreamFile, Summary, Transport, stream_file};
+use crate::export::Csv;
+use crate::{Content, Decoder, Event, Output, Settings, Sink, StreamFile, Summary, stream_file};
 
 /// A recording that is being written.
 pub struct Recording {
@@ -23,23 +24,37 @@ pub struct Recording {
     outputs: Outputs,
 }
 
-struct Outputs {
-    open_ephys: OpenEphys,
-    overview: Overview,
+struct Outputs(Vec<Box<dyn Output>>);
+
+impl Outputs {
+    fn create(folder: &Path, settings: &Settings) -> Result<Outputs> {
+        Ok(Outputs(vec![
+            match settings.content() {
+                Content::Frames => Box::new(Csv::create(&folder.join(paths::FRAMES), settings)?),
+                _ => Box::new(OpenEphys::create(
+                    &folder.join(paths::OPEN_EPHYS),
+                    settings,
+                )?),
+            },
+            Box::new(Overview::new(&folder.join(paths::OVERVIEW), settings)),
+        ]))
+    }
 }
 
 impl Sink for Outputs {
     fn accept(&mut self, event: Event) -> Result<()> {
-        self.open_ephys.accept(event)?;
-        self.overview.accept(event)
+        self.0
+            .iter_mut()
+            .try_for_each(|output| output.accept(event))
     }
 }
 
-const ENTRIES: [&str; 4] = [
+const ENTRIES: [&str; 5] = [
     paths::STREAM,
     paths::SUMMARY,
     paths::OVERVIEW,
     paths::RECORD_NODE,
+    paths::FRAMES,
 ];
 
 impl Recording {
@@ -67,20 +82,14 @@ impl Recording {
         stream: &Path,
         folder: &Path,
         replace: bool,
-        mut progress: impl FnMut(f64),
+        progress: impl FnMut(f64),
     ) -> Result<Summary> {
-        let mut source = StreamFile::open(stream)?;
+        let source = StreamFile::open(stream)?;
         let in_place =
             fs::canonicalize(folder.join(paths::STREAM)).ok() == Some(stream.canonicalize()?);
         let mut recording =
             Self::create_keeping_stream(folder, source.settings(), replace, in_place)?;
-        let (mut bytes, mut done) = (Vec::new(), 0);
-        while source.receive(&mut bytes)? == Flow::Open {
-            recording.push(&bytes)?;
-            done += bytes.len();
-            progress(done as f64 / source.length() as f64);
-            bytes.clear();
-        }
+        source.play(|bytes| recording.push(bytes), progress)?;
         recording.finish()
     }
 
@@ -111,10 +120,7 @@ impl Recording {
                 folder: folder.into(),
                 stream: stream.transpose()?,
                 decoder: Decoder::new(settings),
-                outputs: Outputs {
-                    open_ephys: OpenEphys::create(&folder.join(paths::OPEN_EPHYS), settings)?,
-                    overview: Overview::new(settings),
-                },
+                outputs: Outputs::create(folder, settings)?,
             })
         };
         create().with_context(|| format!("cannot record to {}", folder.display()))
@@ -140,10 +146,10 @@ impl Recording {
     pub fn finish(mut self) -> Result<Summary> {
         let finish = || {
             let summary = self.decoder.finish(&mut self.outputs)?;
-            self.outputs.open_ephys.finish(&summary)?;
             self.outputs
-                .overview
-                .draw(&summary, &self.folder.join(paths::OVERVIEW))?;
+                .0
+                .into_iter()
+                .try_for_each(|output| output.finish(&summary))?;
             let json = serde_json::to_string_pretty(&summary)? + "\n";
             fs::write(self.folder.join(paths::SUMMARY), json)?;
             anyhow::Ok(summary)

@@ -12,3 +12,5 @@ pub const RECORD_NODE: &str = "Record Node 101";
 pub const OPEN_EPHYS: &str = "Record Node 101/experiment1/recording1";
 /// The name of the stream's folder under `continuous/`, `events/` and `spikes/`.
 pub const STREAM_FOLDER: &str = "spikelink-100.implant";
+/// The frames of raw mode, which has no Open Ephys tree.
+pub const FRAMES: &str = "frames.csv";

@@ -3,6 +3,8 @@
 mod buffer;
 mod control;
 mod frame_sync;
+mod fsk;
+mod raw;
 mod stream;
 mod tdc;
 

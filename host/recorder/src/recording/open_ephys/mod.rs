@@ -3,6 +3,7 @@
 mod continuous;
 mod events;
 mod npy;
+mod spikes;
 mod structure;
 
 use std::fs;
@@ -12,31 +13,55 @@ use anyhow::Result;
 
 use self::continuous::Continuous;
 use self::events::Events;
+use self::spikes::Spikes;
 use crate::paths::STREAM_FOLDER;
-use crate::{Event, Settings, Sink, Summary};
+use crate::{Content, Event, Output, Settings, Sink, Summary};
 
 pub struct OpenEphys {
     folder: PathBuf,
-    continuous: Continuous,
+    continuous: Option<Continuous>,
+    spikes: Option<Spikes>,
     events: Events,
 }
 
 impl OpenEphys {
     pub fn create(folder: &Path, settings: &Settings) -> Result<OpenEphys> {
-        let samples = folder.join("continuous").join(STREAM_FOLDER);
-        let events = folder.join("events");
+        let under = |kind: &str| folder.join(kind).join(STREAM_FOLDER);
+        let continuous = (settings.content() == Content::Samples)
+            .then(|| Continuous::create(&under("continuous"), settings.channels().len()));
+        let spikes = (settings.content() == Content::Spikes)
+            .then(|| Spikes::create(&under("spikes").join(structure::SPIKES_NAME)));
         Ok(OpenEphys {
             folder: folder.into(),
-            continuous: Continuous::create(&samples, settings.channels().len())?,
+            continuous: continuous.transpose()?,
+            spikes: spikes.transpose()?,
             events: Events::create(
-                &events.join("MessageCenter"),
-                &events.join(STREAM_FOLDER).join("TTL"),
+                &folder.join("events/MessageCenter"),
+                &under("events").join("TTL"),
             )?,
         })
     }
+}
 
-    pub fn finish(self, summary: &Summary) -> Result<()> {
-        self.continuous.finish()?;
+impl Sink for OpenEphys {
+    fn accept(&mut self, event: Event) -> Result<()> {
+        if let Event::Gap(gap) = event {
+            self.events.mark(&gap)?;
+        }
+        match (event, &mut self.continuous, &mut self.spikes) {
+            (Event::Samples(samples), Some(continuous), _) => continuous.write(&samples)?,
+            (Event::Gap(gap), Some(continuous), _) => continuous.fill(&gap)?,
+            (Event::Spike(spike), _, Some(spikes)) => spikes.write(&spike)?,
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+impl Output for OpenEphys {
+    fn finish(self: Box<Self>, summary: &Summary) -> Result<()> {
+        self.continuous.map_or(Ok(()), Continuous::finish)?;
+        self.spikes.map_or(Ok(()), Spikes::finish)?;
         self.events.finish()?;
         let structure = serde_json::to_string_pretty(&structure::structure(summary))?;
         fs::write(self.folder.join("structure.oebin"), structure)?;
@@ -44,20 +69,6 @@ impl OpenEphys {
             self.folder.join("sync_messages.txt"),
             structure::sync_messages(summary),
         )?;
-        Ok(())
-    }
-}
-
-impl Sink for OpenEphys {
-    fn accept(&mut self, event: Event) -> Result<()> {
-        match event {
-            Event::Samples(samples) => self.continuous.write(&samples)?,
-            Event::Gap(gap) => {
-                self.continuous.fill(&gap)?;
-                self.events.mark(&gap)?;
-            }
-            Event::Status(_) => {}
-        }
         Ok(())
     }
 }

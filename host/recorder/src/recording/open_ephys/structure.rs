@@ -1,30 +1,23 @@
 //! `structure.oebin`, which tells readers what the other files hold.
 
 use serde_json::{Value, json};
+use spikelink_protocol::fsk::air::SNIPPET_SAMPLES;
 
 use crate::paths::STREAM_FOLDER;
-use crate::{Channel, Summary};
+use crate::{Channel, Content, Summary};
 
 const PROCESSOR: &str = "spikelink";
 const STREAM: &str = "implant";
+pub const SPIKES_NAME: &str = "Electrodes";
 
 pub fn structure(summary: &Summary) -> Value {
-    let channels = summary.settings.channels();
+    let only_for =
+        |content, entry| Vec::from_iter((summary.settings.content() == content).then_some(entry));
     let rate = summary.sample_rate_hz;
     json!({
         // Readers choose the layout by this version.
         "GUI version": "0.6.0",
-        "continuous": [{
-            "folder_name": format!("{STREAM_FOLDER}/"),
-            "sample_rate": rate,
-            "source_processor_name": PROCESSOR,
-            "source_processor_id": 100,
-            "stream_name": STREAM,
-            "recorded_processor": "Record Node",
-            "recorded_processor_id": 101,
-            "num_channels": channels.len(),
-            "channels": channels.iter().map(channel).collect::<Vec<_>>(),
-        }],
+        "continuous": only_for(Content::Samples, continuous(summary)),
         "events": [
             {
                 "folder_name": format!("{STREAM_FOLDER}/TTL/"),
@@ -48,7 +41,40 @@ pub fn structure(summary: &Summary) -> Value {
                 "stream_name": STREAM,
             },
         ],
-        "spikes": [],
+        "spikes": only_for(Content::Spikes, spikes(summary)),
+    })
+}
+
+fn continuous(summary: &Summary) -> Value {
+    let channels = summary.settings.channels();
+    json!({
+        "folder_name": format!("{STREAM_FOLDER}/"),
+        "sample_rate": summary.sample_rate_hz,
+        "source_processor_name": PROCESSOR,
+        "source_processor_id": 100,
+        "stream_name": STREAM,
+        "recorded_processor": "Record Node",
+        "recorded_processor_id": 101,
+        "num_channels": channels.len(),
+        "channels": channels.iter().map(channel).collect::<Vec<_>>(),
+    })
+}
+
+/// One entry serves all electrodes, which `electrode_indices.npy` tells apart.
+fn spikes(summary: &Summary) -> Value {
+    let uv_per_count = summary.settings.channels()[0].uv_per_count;
+    json!({
+        "name": SPIKES_NAME,
+        "description": "Snippets that the implant detected",
+        "identifier": "spikelink.spikes",
+        "folder": format!("{STREAM_FOLDER}/{SPIKES_NAME}/"),
+        "source_processor_id": 100,
+        "stream_name": STREAM,
+        "sample_rate": summary.sample_rate_hz,
+        "num_channels": 1,
+        "pre_peak_samples": 0,
+        "post_peak_samples": SNIPPET_SAMPLES,
+        "source_channels": [{ "name": "Electrode", "local_index": 0, "bit_volts": uv_per_count }],
     })
 }
 

@@ -18,12 +18,16 @@ impl Envelope {
         }
     }
 
-    pub fn add(&mut self, sample: u64, counts: &[i16]) {
+    /// Takes one sample of the channels from `first_channel` on.
+    pub fn add(&mut self, sample: u64, first_channel: usize, counts: &[i16]) {
         while sample >= BINS * self.samples_per_bin {
             self.halve();
         }
         let bin = (sample / self.samples_per_bin) as usize;
-        for (extremes, &count) in self.extremes[bin * self.channels..].iter_mut().zip(counts) {
+        for (extremes, &count) in self.extremes[bin * self.channels + first_channel..]
+            .iter_mut()
+            .zip(counts)
+        {
             *extremes = merge(*extremes, (count, count));
         }
     }
@@ -66,7 +70,7 @@ mod tests {
     fn one_sample_in_a_million_survives() {
         let mut envelope = super::Envelope::new(2);
         for sample in 0..1_000_000 {
-            envelope.add(sample, &[0, if sample == 1234 { -99 } else { 1 }]);
+            envelope.add(sample, 0, &[0, if sample == 1234 { -99 } else { 1 }]);
         }
         let spikes: Vec<_> = envelope.of(1).filter(|bin| bin.1 < 0).collect();
         assert_eq!(spikes, [(1024, -99, 1)]);

@@ -6,7 +6,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::Summary;
-use crate::plot::{Area, INK, LOSS, font};
+use crate::plot::{Area, INK, LOSS, SERIES, font};
 
 /// A chart of time with a lane for each channel, CH1 at the top, and the gaps shaded.
 pub struct Lanes<'a, 'b> {
@@ -44,7 +44,10 @@ impl<'a, 'b> Lanes<'a, 'b> {
 
         let (left, top) = area.get_base_pixel();
         let style = font(15).pos(Pos::new(HPos::Right, VPos::Center));
-        for channel in (0..channels).step_by(channels.div_ceil(40)) {
+        for channel in (0..channels)
+            .step_by(channels.div_ceil(64))
+            .filter(|_| channels > 1)
+        {
             let (x, y) = chart.backend_coord(&(times.start, -(channel as f64)));
             area.draw_text(
                 &format!("CH{}", channel + 1),
@@ -73,11 +76,17 @@ impl<'a, 'b> Lanes<'a, 'b> {
         &mut self,
         channel: usize,
         points: impl IntoIterator<Item = (u64, f64)>,
-        colour: RGBColor,
     ) -> Result<()> {
         let place =
             |(sample, height)| (sample as f64 / self.sample_rate_hz, height - channel as f64);
-        let line = PathElement::new(points.into_iter().map(place).collect::<Vec<_>>(), colour);
+        let line = PathElement::new(
+            points.into_iter().map(place).collect::<Vec<_>>(),
+            colour(channel),
+        );
         Ok(self.chart.plotting_area().draw(&line)?)
     }
+}
+
+pub fn colour(channel: usize) -> RGBColor {
+    SERIES[channel % SERIES.len()]
 }

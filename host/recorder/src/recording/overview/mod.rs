@@ -1,45 +1,60 @@
 //! `overview.png`, gathered as the recording goes by, in a fixed amount of memory.
 
 mod envelope;
+mod frames;
 mod lanes;
+mod snippets;
 mod traces;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use self::traces::Traces;
-use crate::plot::{self, LOSS, font};
-use crate::{Event, Settings, Sink, Summary};
+use crate::plot::{self, Area, LOSS, font};
+use crate::{Event, FskSettings, Output, Settings, Sink, Summary};
+
+/// The part under the heading.
+trait Picture: Send {
+    fn add(&mut self, event: Event);
+    fn draw(&mut self, summary: &Summary, area: &Area) -> Result<()>;
+}
 
 pub struct Overview {
-    traces: Traces,
+    path: PathBuf,
+    picture: Box<dyn Picture>,
 }
 
 impl Overview {
-    pub fn new(settings: &Settings) -> Overview {
+    pub fn new(path: &Path, settings: &Settings) -> Overview {
         Overview {
-            traces: Traces::new(settings),
+            path: path.into(),
+            picture: match settings {
+                Settings::Pwm(_) => Box::new(traces::Traces::new(settings)),
+                Settings::Fsk(FskSettings { raw: None, .. }) => {
+                    Box::new(snippets::Snippets::new(settings))
+                }
+                Settings::Fsk(fsk) => Box::new(frames::Frames::new(fsk.sample_rate_hz())),
+            },
         }
-    }
-
-    pub fn draw(self, summary: &Summary, path: &Path) -> Result<()> {
-        plot::save(path, (1600, 1100), |canvas| {
-            let (heading, body) = canvas.split_vertically(72);
-            heading.draw_text(&summary.to_string(), &font(26), (24, 14))?;
-            if let Some(warning) = summary.warnings.first() {
-                heading.draw_text(warning, &font(18).color(&LOSS), (24, 46))?;
-            }
-            self.traces.draw(summary, &body)
-        })
     }
 }
 
 impl Sink for Overview {
     fn accept(&mut self, event: Event) -> Result<()> {
-        if let Event::Samples(samples) = event {
-            self.traces.add(&samples);
-        }
+        self.picture.add(event);
         Ok(())
+    }
+}
+
+impl Output for Overview {
+    fn finish(mut self: Box<Self>, summary: &Summary) -> Result<()> {
+        plot::save(&self.path, (1600, 1100), |canvas| {
+            let (heading, body) = canvas.split_vertically(72);
+            heading.draw_text(&summary.to_string(), &font(26), (24, 14))?;
+            if let Some(warning) = summary.warnings.first() {
+                heading.draw_text(warning, &font(18).color(&LOSS), (24, 46))?;
+            }
+            self.picture.draw(summary, &body)
+        })
     }
 }

@@ -5,10 +5,11 @@ use std::ops::Range;
 use anyhow::Result;
 use plotters::prelude::*;
 
+use super::Picture;
 use super::envelope::Envelope;
 use super::lanes::Lanes;
-use crate::plot::{self, Area, SERIES};
-use crate::{Samples, Settings, Summary};
+use crate::plot::{self, Area};
+use crate::{Event, Settings, Summary};
 
 const CLOSE_UP_SAMPLES: u64 = 512;
 
@@ -45,68 +46,11 @@ impl Traces {
         }
     }
 
-    pub fn add(&mut self, samples: &Samples) {
-        for (sample, counts) in (samples.start_sample..).zip(samples.counts.chunks(self.channels)) {
-            let counts = &counts[..self.electrodes];
-            self.whole.add(sample, counts);
-            let collected = (self.stretch.counts.len() / self.electrodes) as u64;
-            if collected == CLOSE_UP_SAMPLES || sample != self.stretch.start_sample + collected {
-                self.end_stretch();
-                self.stretch.start_sample = sample;
-            }
-            self.stretch.counts.extend(counts);
-        }
-    }
-
     fn end_stretch(&mut self) {
         if self.stretch.merit(self.electrodes) > self.liveliest.merit(self.electrodes) {
             std::mem::swap(&mut self.stretch, &mut self.liveliest);
         }
         self.stretch.counts.clear();
-    }
-
-    pub fn draw(mut self, summary: &Summary, area: &Area) -> Result<()> {
-        self.end_stretch();
-        let (left, right) = area.split_horizontally(66.percent_width());
-        let (middles, lane_uv) = self.scale();
-        let height = |channel: usize, count: i16| {
-            (f64::from(count) - middles[channel]) * self.uv_per_count / lane_uv
-        };
-
-        let caption = format!("Whole recording, {lane_uv} µV between traces");
-        let mut lanes = Lanes::new(
-            &left,
-            &caption,
-            self.electrodes,
-            0..summary.samples,
-            summary,
-        )?;
-        for channel in 0..self.electrodes {
-            let mut line = Vec::new();
-            let mut next_bin = 0;
-            for (sample, low, high) in self.whole.of(channel) {
-                if sample != next_bin {
-                    lanes.line(channel, line.drain(..), colour(channel))?;
-                }
-                line.extend([low, high].map(|count| (sample, height(channel, count))));
-                next_bin = sample + self.whole.samples_per_bin();
-            }
-            lanes.line(channel, line, colour(channel))?;
-        }
-
-        let Range { start, end } = self.liveliest.samples(self.electrodes);
-        let mut lanes = Lanes::new(&right, "Close-up", self.electrodes, start..end, summary)?;
-        for channel in 0..self.electrodes {
-            let counts = self
-                .liveliest
-                .counts
-                .iter()
-                .skip(channel)
-                .step_by(self.electrodes);
-            let line = (start..).zip(counts.map(|&count| height(channel, count)));
-            lanes.line(channel, line, colour(channel))?;
-        }
-        Ok(())
     }
 
     /// Each channel's mean, and a lane that suits the upper quartile of their swings.
@@ -131,6 +75,68 @@ impl Traces {
     }
 }
 
+impl Picture for Traces {
+    fn add(&mut self, event: Event) {
+        let Event::Samples(samples) = event else {
+            return;
+        };
+        for (sample, counts) in (samples.start_sample..).zip(samples.counts.chunks(self.channels)) {
+            let counts = &counts[..self.electrodes];
+            self.whole.add(sample, 0, counts);
+            let collected = (self.stretch.counts.len() / self.electrodes) as u64;
+            if collected == CLOSE_UP_SAMPLES || sample != self.stretch.start_sample + collected {
+                self.end_stretch();
+                self.stretch.start_sample = sample;
+            }
+            self.stretch.counts.extend(counts);
+        }
+    }
+
+    fn draw(&mut self, summary: &Summary, area: &Area) -> Result<()> {
+        self.end_stretch();
+        let (left, right) = area.split_horizontally(66.percent_width());
+        let (middles, lane_uv) = self.scale();
+        let height = |channel: usize, count: i16| {
+            (f64::from(count) - middles[channel]) * self.uv_per_count / lane_uv
+        };
+
+        let caption = format!("Whole recording, {lane_uv} µV between traces");
+        let mut lanes = Lanes::new(
+            &left,
+            &caption,
+            self.electrodes,
+            0..summary.samples,
+            summary,
+        )?;
+        for channel in 0..self.electrodes {
+            let mut line = Vec::new();
+            let mut next_bin = 0;
+            for (sample, low, high) in self.whole.of(channel) {
+                if sample != next_bin {
+                    lanes.line(channel, line.drain(..))?;
+                }
+                line.extend([low, high].map(|count| (sample, height(channel, count))));
+                next_bin = sample + self.whole.samples_per_bin();
+            }
+            lanes.line(channel, line)?;
+        }
+
+        let Range { start, end } = self.liveliest.samples(self.electrodes);
+        let mut lanes = Lanes::new(&right, "Close-up", self.electrodes, start..end, summary)?;
+        for channel in 0..self.electrodes {
+            let counts = self
+                .liveliest
+                .counts
+                .iter()
+                .skip(channel)
+                .step_by(self.electrodes);
+            let line = (start..).zip(counts.map(|&count| height(channel, count)));
+            lanes.line(channel, line)?;
+        }
+        Ok(())
+    }
+}
+
 impl Stretch {
     fn samples(&self, electrodes: usize) -> Range<u64> {
         self.start_sample..self.start_sample + (self.counts.len() / electrodes) as u64
@@ -141,8 +147,4 @@ impl Stretch {
         let steps = self.counts.iter().zip(self.counts.iter().skip(electrodes));
         (self.counts.len(), steps.map(|(&a, &b)| a.abs_diff(b)).max())
     }
-}
-
-fn colour(channel: usize) -> RGBColor {
-    SERIES[channel % SERIES.len()]
 }

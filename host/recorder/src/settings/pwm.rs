@@ -1,16 +1,9 @@
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
+use spikelink_protocol::pwm;
 use spikelink_protocol::registers::Register;
-use spikelink_protocol::{Link, pwm};
 
-/// All that must be known about an implant to receive it and to decode the stream.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(tag = "link", rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Settings {
-    /// The `pwm` link.
-    Pwm(PwmSettings),
-}
+use super::Channel;
 
 /// The settings of the `pwm` link. The default is the published chip.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -38,48 +31,8 @@ impl Default for PwmSettings {
     }
 }
 
-/// One column of a recording.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Channel {
-    /// `CH1` and so on, or a monitor's name.
-    pub name: String,
-    /// The size of one step of its samples.
-    pub uv_per_count: f64,
-    /// It is an electrode, not a monitor.
-    pub is_electrode: bool,
-}
-
-impl Settings {
-    /// The link.
-    pub fn link(&self) -> Link {
-        match self {
-            Settings::Pwm(_) => Link::Pwm,
-        }
-    }
-
-    /// Fails if a value is out of range.
-    pub fn validate(&self) -> Result<()> {
-        match self {
-            Settings::Pwm(pwm) => pwm.validate(),
-        }
-    }
-
-    /// The channels, in the order of their samples.
-    pub fn channels(&self) -> Vec<Channel> {
-        match self {
-            Settings::Pwm(pwm) => pwm.channels(),
-        }
-    }
-
-    pub(crate) fn register_values(&self) -> Vec<(Register, u32)> {
-        match self {
-            Settings::Pwm(pwm) => pwm.register_values(),
-        }
-    }
-}
-
 impl PwmSettings {
-    fn validate(&self) -> Result<()> {
+    pub(super) fn validate(&self) -> Result<()> {
         let (count, range) = (self.electrodes, pwm::air::CHANNELS);
         ensure!(
             range.contains(&count),
@@ -105,7 +58,7 @@ impl PwmSettings {
         Ok(())
     }
 
-    fn channels(&self) -> Vec<Channel> {
+    pub(super) fn channels(&self) -> Vec<Channel> {
         let channel = |name, gain_db, is_electrode| Channel {
             name,
             uv_per_count: pwm::air::full_scale_uv(gain_db, self.span_v) / 65536.0,
@@ -118,7 +71,7 @@ impl PwmSettings {
         electrodes.chain(monitors).collect()
     }
 
-    fn register_values(&self) -> Vec<(Register, u32)> {
+    pub(super) fn register_values(&self) -> Vec<(Register, u32)> {
         let [vbg, vt] = self
             .monitor_duties
             .unwrap_or_default()

@@ -1,0 +1,27 @@
+//! The `fsk` link's decoders.
+
+mod raw;
+mod scan_clock;
+mod spikes;
+
+use anyhow::{Context, Result};
+use spikelink_protocol::fsk::Frame;
+use spikelink_protocol::stream::{Packet, kind};
+
+use super::LinkDecoder;
+use crate::FskSettings;
+
+/// Samples from the ADC's input to a frame's time stamp, apart from the filter's delay.
+const PIPELINE_SAMPLES: f64 = 31.0;
+
+pub(super) fn decoder(settings: &FskSettings) -> Box<dyn LinkDecoder> {
+    match &settings.raw {
+        Some(format) => Box::new(raw::RawDecoder::new(settings, format)),
+        None => Box::new(spikes::SpikeDecoder::new(settings)),
+    }
+}
+
+fn frame<'a>(packet: &Packet<'a>) -> Result<Frame<'a>> {
+    let frame = Frame::from_payload(packet.payload).filter(|_| packet.kind == kind::FSK_FRAME);
+    frame.context("a packet does not hold an fsk frame")
+}

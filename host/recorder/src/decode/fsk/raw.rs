@@ -1,0 +1,72 @@
+use anyhow::Result;
+use spikelink_protocol::fsk::air::SAMPLE_RATE_HZ;
+use spikelink_protocol::stream::Packet;
+
+use super::{PIPELINE_SAMPLES, frame};
+use crate::decode::{End, LinkDecoder};
+use crate::{Cause, Event, FskSettings, Gap, RawFrame, RawSettings, Sink, Summary};
+
+/// Another transmitter's frames. Sample numbers count I/Q samples.
+pub struct RawDecoder {
+    sample_rate_hz: f64,
+    /// From the start of the sync pattern to the time stamp.
+    latency: f64,
+    frame_samples: f64,
+    /// The end of the latest frame.
+    accounted: u64,
+    frames: u64,
+}
+
+impl RawDecoder {
+    pub fn new(settings: &FskSettings, format: &RawSettings) -> RawDecoder {
+        let chips = |count: f64| count * format.samples_per_chip();
+        // The search knows that a pattern has ended half a chip later.
+        let sync = chips(f64::from(format.sync_chips) + 0.5);
+        RawDecoder {
+            sample_rate_hz: format.sample_rate_hz,
+            latency: sync + settings.filter_delay() + PIPELINE_SAMPLES,
+            frame_samples: sync + chips(2.0 * format.frame_bits as f64 - 1.0),
+            accounted: 0,
+            frames: 0,
+        }
+    }
+
+    /// Frames may have been lost anywhere between the latest one and `until`.
+    fn mark(&self, until: u64, loss: Option<Cause>, sink: &mut dyn Sink) -> Result<()> {
+        let Some(cause) = loss else { return Ok(()) };
+        let samples = until.saturating_sub(self.accounted).max(1);
+        sink.accept(Event::Gap(Gap {
+            start_sample: self.accounted,
+            samples,
+            cause,
+            start_s: self.accounted as f64 / self.sample_rate_hz,
+            length_s: samples as f64 / self.sample_rate_hz,
+        }))
+    }
+}
+
+impl LinkDecoder for RawDecoder {
+    fn packet(&mut self, packet: &Packet, loss: Option<Cause>, sink: &mut dyn Sink) -> Result<()> {
+        let start = (packet.time_s() * SAMPLE_RATE_HZ - self.latency).max(0.0);
+        self.mark(start as u64, loss, sink)?;
+        self.accounted = (start + self.frame_samples) as u64;
+        self.frames += 1;
+        sink.accept(Event::Frame(RawFrame {
+            time_s: start / self.sample_rate_hz,
+            bits: &frame(packet)?.bits().collect::<Vec<_>>(),
+        }))
+    }
+
+    fn finish(&mut self, end: &End, summary: &mut Summary, sink: &mut dyn Sink) -> Result<()> {
+        summary.sample_rate_hz = self.sample_rate_hz;
+        summary.samples = (end.time_s * SAMPLE_RATE_HZ) as u64;
+        summary.frames = Some(self.frames);
+        if self.frames == 0 {
+            let advice = "check --chip-rate, --sync-chips and --offset";
+            summary
+                .warnings
+                .push(format!("no frame was received; {advice}"));
+        }
+        self.mark(summary.samples, end.loss, sink)
+    }
+}

@@ -1,0 +1,227 @@
+use anyhow::Result;
+use spikelink_protocol::fsk::air::{self, BIT_RATE_HZ, PACKET_BITS, SAMPLE_RATE_HZ, SYNC_BITS};
+use spikelink_protocol::fsk::registers;
+use spikelink_protocol::registers::Status;
+use spikelink_protocol::stream::Packet;
+
+use super::scan_clock::{SCANS_PER_PACKET, ScanClock};
+use super::{PIPELINE_SAMPLES, frame};
+use crate::decode::{End, LinkDecoder};
+use crate::{Cause, Event, FskSettings, Gap, Radio, Sink, Spike, Summary};
+
+const PACKET_S: f64 = PACKET_BITS as f64 / BIT_RATE_HZ;
+/// A wait for the first packet is a gap only if it is longer than locking takes.
+const START_UP_S: f64 = 0.003 + PACKET_S;
+/// How long to wait for an idle packet after a gap. A full buffer sends none.
+const MOST_HELD: usize = 64;
+
+struct Received {
+    packet: air::Packet,
+    time_s: f64,
+    /// The packets missing before it, if any.
+    lost: Option<(u64, Cause)>,
+}
+
+/// The implant's snippets. Sample numbers count scans.
+pub struct SpikeDecoder {
+    settings: FskSettings,
+    /// From a packet's first bit to its time stamp.
+    latency_s: f64,
+    clock: Option<ScanClock>,
+    origin_s: f64,
+    /// The counter and time of the latest good packet.
+    latest: Option<(u8, f64)>,
+    loss: Option<Cause>,
+    /// Packets since a gap. Only an idle one says exactly where the implant is.
+    held: Vec<Received>,
+    /// No spike before this sample can still be on its way.
+    complete_until: u64,
+    marked_until: u64,
+    latest_spike_s: f64,
+    latest_failure_s: f64,
+    spikes: u64,
+    failures: u64,
+    lost_packets: u64,
+    locked_status: Option<Status>,
+}
+
+impl SpikeDecoder {
+    pub fn new(settings: &FskSettings) -> SpikeDecoder {
+        SpikeDecoder {
+            latency_s: SYNC_BITS as f64 / BIT_RATE_HZ
+                + (settings.filter_delay() + PIPELINE_SAMPLES) / SAMPLE_RATE_HZ,
+            settings: settings.clone(),
+            clock: None,
+            origin_s: 0.0,
+            latest: None,
+            loss: None,
+            held: Vec::new(),
+            complete_until: 0,
+            marked_until: 0,
+            latest_spike_s: 0.0,
+            latest_failure_s: f64::NEG_INFINITY,
+            spikes: 0,
+            failures: 0,
+            lost_packets: 0,
+            locked_status: None,
+        }
+    }
+
+    /// How many packets are missing before one that has this counter and time.
+    fn missing_before(&self, counter: u8, time_s: f64) -> u64 {
+        let Some((last_counter, last_s)) = self.latest else {
+            let late = time_s > START_UP_S || self.loss.is_some();
+            return if late { (time_s / PACKET_S) as u64 } else { 0 };
+        };
+        let by_clock = (((time_s - last_s) / PACKET_S).round() as u64).saturating_sub(1);
+        by_clock.max((counter != (last_counter + 1) % 16).into())
+    }
+
+    /// Places the held packets, trusting the last of them for the time.
+    fn release(&mut self, sink: &mut dyn Sink) -> Result<()> {
+        let Some(last) = self.held.last() else {
+            return Ok(());
+        };
+        let mut clock = self.clock.take().unwrap_or_else(|| {
+            let clock = ScanClock::new(&last.packet, last.time_s);
+            self.origin_s = clock.time_of(0.0);
+            clock
+        });
+        clock.observe(&last.packet, last.time_s);
+
+        for Received {
+            packet,
+            time_s,
+            lost,
+        } in std::mem::take(&mut self.held)
+        {
+            if let Some((packets, cause)) = lost {
+                self.lost_packets += packets;
+                self.mark(&clock, clock.position_at(time_s), cause, sink)?;
+            }
+            let scan = clock.unwrap(&packet, time_s);
+            // An idle packet says that no snippet was complete.
+            let unfinished = if packet.channel.is_none() {
+                air::SNIPPET_SAMPLES as i64
+            } else {
+                0
+            };
+            self.complete_until = self.complete_until.max((scan - unfinished).max(0) as u64);
+            // A snippet from before sample 0 is older than the recording.
+            if let (Some(channel), Ok(sample)) = (packet.channel, u64::try_from(scan)) {
+                self.spikes += 1;
+                self.latest_spike_s = self
+                    .latest_spike_s
+                    .max(clock.time_of(scan as f64) - self.origin_s);
+                sink.accept(Event::Spike(Spike {
+                    sample,
+                    time_s: self.latest_spike_s,
+                    channel: channel.into(),
+                    counts: packet
+                        .samples
+                        .map(|code| i16::from(code) - i16::from(air::MID_SCALE)),
+                }))?;
+            }
+        }
+        self.clock = Some(clock);
+        Ok(())
+    }
+
+    /// Marks every sample whose spike could have been in a lost packet.
+    fn mark(
+        &mut self,
+        clock: &ScanClock,
+        until: f64,
+        cause: Cause,
+        sink: &mut dyn Sink,
+    ) -> Result<()> {
+        let start_sample = self.complete_until.max(self.marked_until);
+        self.marked_until = (until as u64).max(start_sample + 1);
+        let samples = self.marked_until - start_sample;
+        sink.accept(Event::Gap(Gap {
+            start_sample,
+            samples,
+            cause,
+            start_s: (clock.time_of(start_sample as f64) - self.origin_s).max(0.0),
+            length_s: samples as f64 / clock.rate_hz(),
+        }))
+    }
+}
+
+impl LinkDecoder for SpikeDecoder {
+    fn packet(&mut self, packet: &Packet, loss: Option<Cause>, sink: &mut dyn Sink) -> Result<()> {
+        let time_s = packet.time_s() - self.latency_s;
+        self.loss = self.loss.or(loss);
+        let Some(packet) = frame(packet)?.packet() else {
+            self.failures += 1;
+            self.latest_failure_s = time_s;
+            return Ok(());
+        };
+
+        let missing = self.missing_before(packet.counter, time_s);
+        let cause = self.loss.take().unwrap_or(Cause::SignalLost);
+        let lost = (missing > 0).then_some((missing, cause));
+        if lost.is_some() {
+            self.release(sink)?;
+        }
+        let unsure = lost.is_some() || self.latest.is_none() || !self.held.is_empty();
+        self.latest = Some((packet.counter, time_s));
+        self.held.push(Received {
+            packet,
+            time_s,
+            lost,
+        });
+        if !unsure || packet.channel.is_none() || self.held.len() == MOST_HELD {
+            self.release(sink)?;
+        }
+        Ok(())
+    }
+
+    fn status(&mut self, status: &Status) {
+        let signal_is_fresh = status.get(spikelink_protocol::registers::RUN) == 1;
+        if status.get(registers::LOCKED) == 1 && (signal_is_fresh || self.locked_status.is_none()) {
+            self.locked_status = Some(status.clone());
+        }
+    }
+
+    fn finish(&mut self, end: &End, summary: &mut Summary, sink: &mut dyn Sink) -> Result<()> {
+        self.release(sink)?;
+        let clock = self.clock.take().unwrap_or_else(|| {
+            let advice = "check the implant, the radio, --offset and --invert";
+            summary.warnings.push(format!(
+                "the recording holds no signal: no packet was received; {advice}"
+            ));
+            ScanClock::nominal()
+        });
+        let end_position = clock.position_at(end.time_s);
+        let heard_until = self
+            .latest
+            .map_or(0.0, |(_, time_s)| clock.position_at(time_s + PACKET_S));
+        // The packet that the end of the recording cut short is neither lost nor damaged.
+        let missing = (((end_position - heard_until) / SCANS_PER_PACKET) - 0.5) as u64;
+        self.failures -= u64::from(end.time_s - self.latest_failure_s < 1.5 * PACKET_S);
+        if missing > 0 {
+            self.lost_packets += missing;
+            let cause = self.loss.or(end.loss).unwrap_or(Cause::SignalLost);
+            self.mark(&clock, end_position, cause, sink)?;
+        }
+
+        summary.sample_rate_hz = clock.rate_hz();
+        summary.samples = (end_position as u64).max(self.marked_until);
+        summary.start_time_s = self.origin_s;
+        summary.spikes = self.spikes;
+        summary.crc_errors += self.failures;
+        summary.lost_packets = Some(self.lost_packets);
+        summary.radio = self.locked_status.as_ref().map(|status| Radio {
+            level_dbfs: 20.0
+                * self
+                    .settings
+                    .amplitude(status.get(registers::LEVEL).max(1))
+                    .log10(),
+            carrier_hz: self
+                .settings
+                .carrier_hz(status.get(registers::CARRIER_OFFSET)),
+        });
+        Ok(())
+    }
+}

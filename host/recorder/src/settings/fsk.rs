@@ -1,0 +1,152 @@
+use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
+use spikelink_protocol::fsk::{air, registers};
+use spikelink_protocol::registers::Register;
+
+use super::{Channel, RawSettings};
+
+/// The settings of the `fsk` link. The default is the published chip.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct FskSettings {
+    /// The amplifier's gain.
+    pub gain_db: f64,
+    /// Where the carrier is expected, from the middle of the ADC's band.
+    pub offset_hz: f64,
+    /// A 1 is the lower tone, then the upper.
+    pub invert: bool,
+    /// Another transmitter's format, in place of the implant's packets.
+    pub raw: Option<RawSettings>,
+}
+
+impl Default for FskSettings {
+    fn default() -> Self {
+        FskSettings {
+            gain_db: 20.0 * air::DEFAULT_GAIN.log10(),
+            offset_hz: 0.0,
+            invert: false,
+            raw: None,
+        }
+    }
+}
+
+/// Two sums of half a bit: the matched filter.
+const IMPLANT_FILTER: [u32; 3] = [8, 8, 1];
+
+impl FskSettings {
+    /// The amplifier's gain as a ratio.
+    pub fn gain(&self) -> f64 {
+        10f64.powf(self.gain_db / 20.0)
+    }
+
+    /// The rate of the samples, as the transmitter's signal knows it.
+    pub fn sample_rate_hz(&self) -> f64 {
+        self.raw
+            .as_ref()
+            .map_or(air::SAMPLE_RATE_HZ, |raw| raw.sample_rate_hz)
+    }
+
+    /// The signal's amplitude as a fraction of the ADC's full scale, from [`registers::LEVEL`].
+    pub fn amplitude(&self, level: u32) -> f64 {
+        let lengths = self.filter_lengths();
+        let shift: u32 = shifts(lengths).iter().sum();
+        let gain = f64::from(lengths.iter().product::<u32>()) / f64::from(1 << shift);
+        f64::from(level) / registers::FULL_SCALE_LEVEL / gain
+    }
+
+    /// The carrier's frequency, from [`registers::CARRIER_OFFSET`].
+    pub fn carrier_hz(&self, offset: u32) -> f64 {
+        self.offset_hz + registers::carrier_offset(offset) * self.sample_rate_hz()
+    }
+
+    /// Samples from the ADC's input to the middle of the filtered signal.
+    pub(crate) fn filter_delay(&self) -> f64 {
+        self.filter_lengths()
+            .iter()
+            .map(|&length| f64::from(length - 1) / 2.0)
+            .sum()
+    }
+
+    fn filter_lengths(&self) -> [u32; 3] {
+        self.raw
+            .as_ref()
+            .map_or(IMPLANT_FILTER, RawSettings::filter_lengths)
+    }
+
+    pub(super) fn validate(&self) -> Result<()> {
+        ensure!(
+            (0.0..=120.0).contains(&self.gain_db),
+            "the gain must be 0 to 120 dB"
+        );
+        self.raw.iter().try_for_each(RawSettings::validate)?;
+        let edge_hz = self.sample_rate_hz() / 2.0;
+        ensure!(
+            self.offset_hz.abs() < edge_hz,
+            "an offset of {} Hz is outside the band of ±{edge_hz} Hz",
+            self.offset_hz
+        );
+        Ok(())
+    }
+
+    pub(super) fn channels(&self) -> Vec<Channel> {
+        let channel = |number| Channel {
+            name: format!("CH{number}"),
+            uv_per_count: air::uv_per_count(self.gain()),
+            is_electrode: true,
+        };
+        let count = if self.raw.is_some() { 0 } else { air::CHANNELS };
+        (1..=count).map(channel).collect()
+    }
+
+    pub(super) fn register_values(&self) -> Vec<(Register, u32)> {
+        let pack = |fields: [u32; 3], bits| fields[0] | fields[1] << bits | fields[2] << (2 * bits);
+        let step = (-self.offset_hz / self.sample_rate_hz() * f64::from(1 << 24)).round() as i32;
+        let lengths = self.filter_lengths();
+        let mode = u32::from(self.raw.is_some()) << registers::mode::RAW
+            | u32::from(self.invert) << registers::mode::INVERT;
+
+        let mut values = self
+            .raw
+            .as_ref()
+            .map_or(Vec::new(), RawSettings::register_values);
+        values.extend([
+            (registers::MIXER_STEP, step as u32 & 0xff_ffff),
+            (registers::FILTER_SHIFTS, pack(shifts(lengths), 3)),
+            (registers::FILTER_LENGTHS, pack(lengths, 8)),
+            (registers::MODE, mode),
+        ]);
+        values
+    }
+}
+
+/// After each sum, the gain so far is over a half and at most 1.
+fn shifts(lengths: [u32; 3]) -> [u32; 3] {
+    let (mut gain, mut shifted) = (1u32, 0);
+    lengths.map(|length| {
+        gain *= length;
+        let total = gain.next_power_of_two().ilog2();
+        total - std::mem::replace(&mut shifted, total)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use spikelink_protocol::registers::Access;
+
+    use super::*;
+
+    #[test]
+    fn the_defaults_are_the_gatewares_own() {
+        for (register, value) in FskSettings::default().register_values() {
+            assert_eq!(register.access, Access::Setting(value), "{}", register.name);
+        }
+    }
+
+    #[test]
+    fn shifts_keep_the_gain_just_under_one() {
+        assert_eq!(shifts([5, 5, 5]), [3, 2, 2]);
+        assert_eq!(shifts([128, 128, 128]), [7, 7, 7]);
+        assert_eq!(shifts([1, 1, 2]), [0, 0, 1]);
+    }
+}

@@ -1,0 +1,40 @@
+//! Measures the figures of the manual: `bench FOLDER [SECTION]...`.
+
+mod ber;
+mod implant;
+mod tdc;
+
+use std::path::Path;
+use std::{env, fs};
+
+use anyhow::{Context, Result, ensure};
+
+type Section = fn(&Path) -> Result<()>;
+
+const SECTIONS: [(&str, Section); 4] = [
+    ("tdc", tdc::precision),
+    ("ber", ber::curve),
+    ("lock", ber::lock_time),
+    ("implant", implant::buffer),
+];
+
+fn main() -> Result<()> {
+    let mut arguments = env::args().skip(1);
+    let folder = arguments
+        .next()
+        .context("usage: bench FOLDER [SECTION]...")?;
+    let wanted: Vec<_> = arguments.collect();
+    let names = SECTIONS.map(|(name, _)| name);
+    ensure!(
+        wanted.iter().all(|name| names.contains(&name.as_str())),
+        "the sections are {names:?}"
+    );
+    fs::create_dir_all(&folder)?;
+    for (name, section) in SECTIONS {
+        if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
+            println!("\n# {name}");
+            section(folder.as_ref())?;
+        }
+    }
+    Ok(())
+}

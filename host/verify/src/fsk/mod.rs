@@ -1,0 +1,23 @@
+//! Transmissions with known contents, and their scoring.
+
+mod bursts;
+mod errors;
+mod impairments;
+mod transmission;
+
+pub use bursts::Bursts;
+pub use errors::BitErrors;
+pub use impairments::Impairments;
+pub use transmission::Transmission;
+
+use anyhow::Result;
+use spikelink_recorder::Settings;
+use spikelink_sim::FskBench;
+
+/// The stream that the Verilated receiver, without the rest of the board, makes of these codes.
+pub fn receive(settings: &Settings, codes: impl IntoIterator<Item = [u16; 2]>) -> Result<Vec<u8>> {
+    settings.validate()?;
+    let mut bench = FskBench::new(&settings.register_values());
+    codes.into_iter().for_each(|code| bench.feed(code));
+    Ok(bench.finish())
+}

@@ -1,0 +1,110 @@
+use anyhow::{Result, bail, ensure};
+use spikelink_implant::electrodes::Neurons;
+use spikelink_implant::fsk::{self, LinkConfig, Modulation, Modulator, Sent};
+use spikelink_implant::radio;
+use spikelink_protocol::fsk::air::{
+    BIT_RATE_HZ, CHANNELS, MID_SCALE, PACKET_BITS, SAMPLE_RATE_HZ, SCAN_RATE_HZ,
+};
+use spikelink_recorder::Settings;
+use spikelink_sim::Stimulus;
+
+use crate::Outcome;
+
+/// What the implant sent, and what reached the ADC.
+pub struct Transmission {
+    /// The ADC's codes.
+    pub codes: Vec<[u16; 2]>,
+    /// Every packet, whether or not it could be heard.
+    pub sent: Vec<Sent>,
+    /// The transmitter.
+    pub modulation: Modulation,
+}
+
+impl Transmission {
+    /// The emulated implant on neurons that fire at this rate on every channel.
+    pub fn emulate(config: &LinkConfig, spike_rate_hz: f64, seconds: f64) -> Result<Transmission> {
+        let neurons = Neurons::with_rate(CHANNELS, spike_rate_hz, config.implant.seed)?;
+        let packets = (seconds * BIT_RATE_HZ) as usize / PACKET_BITS;
+        let implant = fsk::Implant::new(config.implant.clone(), neurons)?;
+        Self::of(implant.take(packets).collect::<Result<_>>()?, config)
+    }
+
+    /// These packets, back to back, through the modulator and the radio channel.
+    pub fn of(sent: Vec<Sent>, config: &LinkConfig) -> Result<Transmission> {
+        let bits = sent.iter().flat_map(|sent| sent.packet.encode());
+        let mut samples: Vec<_> =
+            Modulator::new(config.modulation, fsk::manchester(bits))?.collect();
+        radio::Channel::new(config.radio.clone(), SAMPLE_RATE_HZ, BIT_RATE_HZ)?.apply(&mut samples);
+        Ok(Transmission {
+            codes: samples.into_iter().map(radio::quantise).collect(),
+            sent,
+            modulation: config.modulation,
+        })
+    }
+
+    /// How long a packet lasts by the receiver's clock.
+    pub fn packet_s(&self) -> f64 {
+        2.0 * PACKET_BITS as f64 * self.modulation.samples_per_chip() / SAMPLE_RATE_HZ
+    }
+
+    /// For a whole board.
+    pub fn stimulus(&self) -> Stimulus {
+        Stimulus::Iq(Box::new(self.codes.clone().into_iter().map(Ok)))
+    }
+
+    /// The stream from the receiver alone.
+    pub fn stream(&self) -> Result<Vec<u8>> {
+        super::receive(
+            &Settings::Fsk(Default::default()),
+            self.codes.iter().copied(),
+        )
+    }
+
+    /// The recording from the receiver alone.
+    pub fn record(&self) -> Result<Outcome> {
+        Outcome::decode(&Settings::Fsk(Default::default()), &self.stream()?)
+    }
+
+    /// Fails unless every delivered spike was sent, exactly and at its time, and every other one
+    /// lies in a gap. Returns how many are missing.
+    pub fn score(&self, outcome: &Outcome) -> Result<usize> {
+        let summary = &outcome.summary;
+        let scan_s = (1.0 - self.modulation.clock_offset_ppm * 1e-6) / SCAN_RATE_HZ;
+        let mut delivered = outcome.spikes.iter().peekable();
+        let mut missing = 0;
+        for sent in &self.sent {
+            let Some(channel) = sent.packet.channel else {
+                continue;
+            };
+            let counts = sent
+                .packet
+                .samples
+                .map(|code| i16::from(code) - i16::from(MID_SCALE));
+            let spike = delivered.next_if(|spike| {
+                (spike.sample, spike.channel, spike.counts) == (sent.scan, channel.into(), counts)
+            });
+            if let Some(spike) = spike {
+                let error_s = summary.start_time_s + spike.time_s - sent.scan as f64 * scan_s;
+                ensure!(
+                    error_s.abs() < scan_s,
+                    "the spike at scan {} is {error_s} s off",
+                    sent.scan
+                );
+            } else {
+                let mut gaps = summary.gaps.iter();
+                ensure!(
+                    gaps.any(|gap| (gap.start_sample..gap.start_sample + gap.samples)
+                        .contains(&sent.scan)),
+                    "the spike at scan {} is missing outside any gap; next came {:?}",
+                    sent.scan,
+                    delivered.peek()
+                );
+                missing += 1;
+            }
+        }
+        match delivered.next() {
+            Some(spike) => bail!("{spike:?} was never sent"),
+            None => Ok(missing),
+        }
+    }
+}

@@ -1,0 +1,135 @@
+use spikelink_verify::Outcome;
+use spikelink_verify::fsk::Bursts;
+
+fn assert_received(bursts: &Bursts, outcome: &Outcome) {
+    let received: Vec<_> = outcome.frames.iter().map(|frame| frame.1.clone()).collect();
+    assert!(
+        received == bursts.bits(),
+        "{} frames from {bursts:?}",
+        received.len()
+    );
+    for (index, (time_s, _)) in outcome.frames.iter().enumerate() {
+        let error_chips = (time_s - bursts.sync_time_s(index)) * 10e3;
+        assert!(
+            error_chips.abs() < 1.0,
+            "{error_chips} chips off in {bursts:?}"
+        );
+    }
+}
+
+fn receive(bursts: Bursts) {
+    assert_received(
+        &bursts,
+        &bursts.record(bursts.samples(), bursts.settings()).unwrap(),
+    );
+}
+
+#[test]
+fn any_rate_and_modulation_index_needs_no_preamble() {
+    for samples_per_chip in [4.0, 4.37, 5.5, 13.0, 41.7, 100.0, 256.0] {
+        for modulation_index in [0.3, 0.5, 1.0, 3.46, 16.0] {
+            if modulation_index < 0.8 * samples_per_chip {
+                receive(Bursts {
+                    samples_per_chip,
+                    modulation_index,
+                    ..Bursts::default()
+                });
+            }
+        }
+    }
+}
+
+#[test]
+fn frames_of_any_length_come_back_to_back() {
+    for frame_bits in [1, 15, 16, 17, 1024] {
+        for sync in [(0x5555_5556, 32), (0x2dd4, 16), (0x1d, 8)] {
+            receive(Bursts {
+                frame_bits,
+                sync,
+                pause_chips: 0,
+                ..Bursts::default()
+            });
+        }
+    }
+}
+
+#[test]
+fn the_longest_frame_follows_a_chip_rate_that_is_1_percent_off() {
+    for samples_per_chip in [4.2, 64.0] {
+        for rate_error in [-0.01, 0.01] {
+            receive(Bursts {
+                samples_per_chip,
+                rate_error,
+                frame_bits: 1024,
+                ..Bursts::default()
+            });
+        }
+    }
+}
+
+#[test]
+fn eight_chips_of_preamble_make_up_for_a_carrier_beyond_the_tones() {
+    let bursts = Bursts {
+        modulation_index: 0.5,
+        sync: (0x9a66_5a39, 32),
+        ..Bursts::default()
+    };
+    for offset_error in [-0.4, 0.4] {
+        receive(Bursts {
+            offset_error,
+            preamble_chips: 8,
+            ..bursts.clone()
+        });
+    }
+}
+
+#[test]
+fn a_neighbour_20_db_stronger_is_filtered_out() {
+    let wanted = Bursts {
+        samples_per_chip: 50.0,
+        offset: 7.0,
+        amplitude: 0.05,
+        ..Bursts::default()
+    };
+    for offset in [2.0, 12.0, -7.0] {
+        let neighbour = Bursts {
+            offset,
+            amplitude: 0.5,
+            pause_chips: 0,
+            frames: 8,
+            seed: 1,
+            ..wanted.clone()
+        };
+        let both = wanted.samples().into_iter().zip(neighbour.samples());
+        let samples = both.map(|(a, b)| [a[0] + b[0], a[1] + b[1]]).collect();
+        assert_received(&wanted, &wanted.record(samples, wanted.settings()).unwrap());
+    }
+}
+
+#[test]
+fn the_deviation_may_be_unknown_and_the_polarity_inverted() {
+    let bursts = Bursts::default();
+    let mut settings = bursts.settings();
+    settings.raw.as_mut().unwrap().deviation_hz = None;
+    settings.invert = true;
+    let mut outcome = bursts.record(bursts.samples(), settings).unwrap();
+    outcome
+        .frames
+        .iter_mut()
+        .flat_map(|frame| &mut frame.1)
+        .for_each(|bit| *bit = !*bit);
+    assert_received(&bursts, &outcome);
+}
+
+#[test]
+fn noise_matches_a_short_pattern_but_gives_no_frame() {
+    let bursts = Bursts {
+        sync: (0x2dd4, 16),
+        pause_chips: 200_000,
+        frames: 1,
+        ..Bursts::default()
+    };
+    let outcome = bursts.record(bursts.samples(), bursts.settings()).unwrap();
+    assert_received(&bursts, &outcome);
+    assert!(outcome.summary.counters["bad_frames"] > 0);
+}

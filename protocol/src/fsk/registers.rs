@@ -1,0 +1,55 @@
+//! The registers of an `fsk` bitstream. After reset they suit the implant's own packets.
+
+use crate::registers::register_map;
+
+register_map! {
+    /// Bit 0: raw mode. Bit 1: a 1 is the lower tone, then the upper.
+    MODE @ 16: 2, Setting(0);
+    /// Added to every frequency ahead of the channel filter, in turns per sample times 2^24.
+    MIXER_STEP @ 17: 24, Setting(0);
+    /// The lengths of the channel filter's three moving sums, 1 to 128, a byte each.
+    FILTER_LENGTHS @ 18: 24, Setting(0x01_08_08);
+    /// How far each sum is shifted right, three bits each. The gain must never exceed 1.
+    FILTER_SHIFTS @ 19: 9, Setting(0o033);
+    /// Raw mode: chips per sample times 2^20, at most 2^18.
+    CHIP_STEP @ 20: 19, Setting(1 << 17);
+    /// Raw mode: samples per chip, rounded.
+    CHIP_SAMPLES @ 21: 8, Setting(8);
+    /// Raw mode: the chips before a frame, the last in bit 0. A 1 is the upper tone.
+    SYNC_PATTERN @ 22: 32, Setting(0);
+    /// Raw mode: how many chips of the pattern count, 4 to 32.
+    SYNC_CHIPS @ 23: 6, Setting(32);
+    /// Raw mode: bits in a frame, 1 to 1,024.
+    FRAME_BITS @ 24: 11, Setting(1);
+    /// Packets are being followed or, in raw mode, a frame is being received.
+    LOCKED @ 25: 1, Reading;
+    /// The mean amplitude after the channel filter. A full-scale carrier reads 22,200 times the
+    /// filter's gain.
+    LEVEL @ 26: 16, Reading;
+    /// The carrier's frequency after the mixer, signed, in turns per sample times 2^24. Not in raw
+    /// mode.
+    CARRIER_OFFSET @ 27: 18, Reading;
+    /// Bits, while locked, whose two chips had the same tone.
+    CODE_VIOLATIONS @ 28: 24, Counter;
+    /// Packets that failed their check while locked, or raw frames that were abandoned.
+    BAD_FRAMES @ 29: 24, Counter;
+    /// Times that the packets' rhythm was lost.
+    LOCK_LOSSES @ 30: 16, Counter;
+}
+
+/// The bits of [`MODE`].
+pub mod mode {
+    /// Frames of any transmitter, in place of the implant's packets.
+    pub const RAW: usize = 0;
+    /// The other Manchester convention.
+    pub const INVERT: usize = 1;
+}
+
+/// [`LEVEL`] for a carrier that just fills the ADC: 512 counts, 4 fraction bits, and two CORDICs.
+pub const FULL_SCALE_LEVEL: f64 = 512.0 * 16.0 * 1.6468 * 1.6468;
+
+/// The value of [`CARRIER_OFFSET`] in turns per sample.
+pub fn carrier_offset(value: u32) -> f64 {
+    let unused = 32 - CARRIER_OFFSET.bits;
+    f64::from((value << unused) as i32 >> unused) / f64::from(1 << 24)
+}

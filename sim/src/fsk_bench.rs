@@ -1,0 +1,163 @@
+//! The `fsk` receiver by itself, at one sample a clock.
+
+use rust_hdl::prelude::Bits;
+use spikelink_gateware::control::RegisterBus;
+use spikelink_gateware::framer::Payload;
+use spikelink_protocol::fsk::air::SAMPLE_RATE_HZ;
+use spikelink_protocol::registers::{Register, Status};
+use spikelink_protocol::stream::{Packet, TICK_HZ, kind};
+
+use crate::chips::ad9201::MID_SCALE;
+use crate::iq_input::FLUSH_SAMPLES;
+use crate::verilated::{Model, Pin};
+
+/// The samples that a board has in its ADC and in the crossing behind it.
+const ADC_LATENCY: u64 = 6;
+
+/// The Verilog between the ADC's interface and the hub, without the rest of the board.
+///
+/// It is many times faster than a whole board, which error rates need. The bench stands in for the
+/// hub only: it writes registers, and wraps the receiver's payloads as the stream's packets.
+pub struct FskBench {
+    model: Model,
+    clock: Pin<u8>,
+    sample: Pin<u32>,
+    strobe: Pin<u8>,
+    bus: Pin<u64>,
+    readback: Pin<u32>,
+    payload: Pin<u32>,
+    samples: u64,
+    opened_at: u64,
+    words: Vec<u16>,
+    kept: usize,
+    packets: u16,
+    stream: Vec<u8>,
+}
+
+impl FskBench {
+    /// Resets the receiver, writes these registers, and starts a recording.
+    pub fn new(settings: &[(Register, u32)]) -> FskBench {
+        let model = Model::new("fsk_receiver");
+        let mut bench = FskBench {
+            clock: model.pin("clock"),
+            sample: model.pin("sample"),
+            strobe: model.pin("strobe"),
+            bus: model.pin("hub_bus"),
+            readback: model.pin("hub_readback"),
+            payload: model.pin("hub_payload"),
+            samples: 0,
+            opened_at: 0,
+            words: Vec::new(),
+            kept: 0,
+            packets: 0,
+            stream: Vec::new(),
+            model,
+        };
+        let idle = RegisterBus::default();
+        bench.tell(RegisterBus {
+            reset: true,
+            ..idle
+        });
+        for &(register, value) in settings {
+            let write_address = u64::from(register.address).into();
+            bench.tell(RegisterBus {
+                write: true,
+                write_address,
+                value: u64::from(value).into(),
+                ..idle
+            });
+        }
+        bench.tell(RegisterBus {
+            start: true,
+            ..idle
+        });
+        bench.tell(idle);
+        bench.model.pin::<u8>("hub_running").set(1);
+        bench.strobe.set(1);
+        bench
+    }
+
+    /// Feeds one sample, as the ADC's codes.
+    #[inline]
+    pub fn feed(&mut self, [i, q]: [u16; 2]) {
+        self.sample
+            .set(u32::from(q ^ 0x200) << 10 | u32::from(i ^ 0x200));
+        self.samples += 1;
+        self.tick();
+    }
+
+    /// The link's registers.
+    pub fn status(&mut self) -> Status {
+        let mut status = Status::default();
+        for (address, value) in (0..).zip(&mut status.0) {
+            self.drive(RegisterBus {
+                read_address: Bits::from(address),
+                ..Default::default()
+            });
+            self.model.eval();
+            *value = self.readback.get();
+        }
+        status
+    }
+
+    /// Flushes the pipeline, and returns the stream that a board would have sent.
+    pub fn finish(mut self) -> Vec<u8> {
+        let status = self.status();
+        (0..FLUSH_SAMPLES).for_each(|_| self.feed(MID_SCALE));
+        self.words = status
+            .0
+            .iter()
+            .flat_map(|&value| [value as u16, (value >> 16) as u16])
+            .collect();
+        (self.kept, self.opened_at) = (self.words.len(), self.samples);
+        self.send(kind::STATUS);
+        self.stream
+    }
+
+    fn drive(&mut self, bus: RegisterBus) {
+        self.bus.set(Bits::from(bus).to_u64());
+    }
+
+    fn tell(&mut self, bus: RegisterBus) {
+        self.drive(bus);
+        self.tick();
+    }
+
+    #[inline]
+    fn tick(&mut self) {
+        for level in [0, 1] {
+            self.clock.set(level);
+            self.model.eval();
+        }
+        let layout = Payload::default();
+        let payload = self.payload.get();
+        if payload >> layout.get_my_offset_keep() & 1 == 1 {
+            self.kept = self.words.len();
+        }
+        if payload >> layout.get_my_offset_write() & 1 == 1 {
+            if self.words.is_empty() {
+                self.opened_at = self.samples + ADC_LATENCY;
+            }
+            self.words.push(payload as u16);
+        }
+        if payload >> layout.get_my_offset_close() & 1 == 1 {
+            self.send((payload >> layout.get_my_offset_kind()) as u8);
+        }
+    }
+
+    fn send(&mut self, kind: u8) {
+        if self.kept > 0 {
+            let packet = Packet {
+                kind,
+                sequence: self.packets,
+                dropped: 0,
+                ticks: self.opened_at * TICK_HZ / SAMPLE_RATE_HZ as u64,
+                payload: &self.words[..self.kept],
+            };
+            self.stream.extend(packet.to_bytes());
+            self.packets = self.packets.wrapping_add(1);
+        }
+        self.words.clear();
+        self.kept = 0;
+    }
+}
