@@ -11,8 +11,11 @@ BITSTREAM := out/$(BOARD)-v$(REVISION)-$(LINK)
 # The simulations need optimisation, and one profile means one build of everything.
 CARGO_FLAGS := --release --locked --workspace
 
-.PHONY: build demo bitstream test lint regress generate simulator-tools fpga-tools
+.PHONY: build demo bitstream test lint regress bench generate simulator-tools fpga-tools
 .NOTPARALLEL:
+
+include $(wildcard make/*.mk)
+.DEFAULT_GOAL := build
 
 build: simulator-tools
 	cargo build $(CARGO_FLAGS) --bin spikelink
@@ -36,6 +39,10 @@ lint: simulator-tools $(VENV)/installed
 
 regress: build fpga-tools
 	cargo test $(CARGO_FLAGS) --tests -- --ignored --nocapture
+
+bench: build
+	cargo build $(CARGO_FLAGS) --bin bench
+	$(TARGET)/release/bench out/bench $(SECTIONS)
 
 # Rewrites the files that are derived from the source.
 generate: simulator-tools

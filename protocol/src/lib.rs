@@ -7,5 +7,6 @@ mod link;
 pub mod pwm;
 pub mod registers;
 pub mod stream;
+pub mod uart;
 
 pub use link::Link;

@@ -72,6 +72,8 @@ register_map! {
     BUFFER_LEVEL @ 5: 21, Reading;
     /// 16-bit words that the buffer can hold.
     BUFFER_CAPACITY @ 6: 21, Reading;
+    /// The channel on each of the DAC's outputs, a byte each from output A up. CH1 is 0.
+    AUDIO_CHANNELS @ 7: 32, Setting(0x03_02_01_00);
 }
 
 /// The value of every register, as a status packet reports them.

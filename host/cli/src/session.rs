@@ -19,14 +19,25 @@ pub enum Length {
     Unknown,
     /// The signal will end after about this many seconds.
     Expected(f64),
+    /// Stop after this many seconds by the receiver's clock.
+    #[allow(dead_code)]
+    Limit(f64),
+}
+
+/// The options that `simulate` and `record` share.
+#[derive(clap::Args)]
+pub struct SessionArgs {
+    #[command(flatten)]
+    pub output: OutputArgs,
 }
 
 pub fn record(
     transport: impl Transport,
     settings: &Settings,
     length: Length,
-    output: &OutputArgs,
+    options: &SessionArgs,
 ) -> Result<()> {
+    let output = &options.output;
     let progress = Progress::new("starting the receiver");
     let mut receiver = Receiver::connect(transport)?;
     receiver.configure(settings)?;
@@ -42,10 +53,11 @@ pub fn record(
         recording.push(bytes)?;
         let time_s = recording.time_s();
         progress.describe(format!("recorded {time_s:.3} s"));
-        if let Length::Expected(total_s) = length {
+        if let Length::Expected(total_s) | Length::Limit(total_s) = length {
             progress.advance_to(time_s / total_s);
         }
-        Ok(match INTERRUPTED.load(Ordering::Relaxed) {
+        let expired = matches!(length, Length::Limit(limit_s) if time_s >= limit_s);
+        Ok(match expired || INTERRUPTED.load(Ordering::Relaxed) {
             true => ControlFlow::Break(()),
             false => ControlFlow::Continue(()),
         })

@@ -1,4 +1,5 @@
 use std::ops::ControlFlow;
+use std::sync::mpsc;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -18,20 +19,41 @@ const REQUESTS: usize = 3;
 pub struct Receiver<T> {
     transport: T,
     token: u16,
+    remote: Remote,
+    remote_writes: mpsc::Receiver<(Register, u32)>,
+}
+
+/// Writes registers from another thread while a [`Receiver`] records.
+#[derive(Clone, Debug)]
+pub struct Remote(mpsc::Sender<(Register, u32)>);
+
+impl Remote {
+    /// Queues a write. It is ignored if the receiver has gone.
+    pub fn write(&self, register: Register, value: u32) {
+        _ = self.0.send((register, value));
+    }
 }
 
 impl<T: Transport> Receiver<T> {
     /// Stops whatever the receiver was doing, and discards what it had buffered.
     pub fn connect(transport: T) -> Result<Receiver<T>> {
+        let (sender, remote_writes) = mpsc::channel();
         let mut receiver = Receiver {
             transport,
             token: 0,
+            remote: Remote(sender),
+            remote_writes,
         };
         receiver.write(registers::RUN, 0)?;
         // The buffer could hold an echo of one token from an earlier host, but not of two.
         receiver.status()?;
         receiver.status()?;
         Ok(receiver)
+    }
+
+    /// A handle for other threads.
+    pub fn remote(&self) -> Remote {
+        self.remote.clone()
     }
 
     /// The transport.
@@ -98,7 +120,9 @@ impl<T: Transport> Receiver<T> {
         let mut bytes = Vec::new();
         let outcome = loop {
             bytes.clear();
-            let flow = self.transport.receive(&mut bytes);
+            let flow = self
+                .relay()
+                .and_then(|()| self.transport.receive(&mut bytes));
             match consume(&bytes).and_then(|control| Ok((control, flow?))) {
                 Ok((ControlFlow::Continue(()), Flow::Open)) => {}
                 other => break other,
@@ -108,6 +132,13 @@ impl<T: Transport> Receiver<T> {
         _ = outcome?;
         stop?;
         self.synchronise(|bytes| consume(bytes).map(drop)).map(drop)
+    }
+
+    fn relay(&mut self) -> Result<()> {
+        while let Ok((register, value)) = self.remote_writes.try_recv() {
+            self.write(register, value)?;
+        }
+        Ok(())
     }
 
     /// Reads up to a status packet that was made after everything sent so far.

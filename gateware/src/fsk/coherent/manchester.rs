@@ -36,6 +36,7 @@ pub struct Manchester {
     total_lateness: DFF<Signed<15>>,
     decided: DFF<Decision>,
     swing: Signal<Local, Bits<12>>,
+    no_transition: Signal<Local, Bit>,
     overdue: Signal<Local, Bit>,
 }
 
@@ -58,7 +59,15 @@ impl Logic for Manchester {
         self.decision.next = self.decided.q.val();
         self.decided.d.next.strobe = false;
 
+        // From the last middle to this one: `second_chip` is still the previous bit's.
         self.swing.next = self.second_chip.q.val() + self.first_chip.q.val();
+        // A transition swings by 1.3 rad, and half of that tells it best from noise. But a chip
+        // off it swings by 0.33 only, and the loop must still be pushed away from there.
+        if self.tracking.val() {
+            self.no_transition.next = self.swing.val() < 0x200 || self.swing.val() >= 0xe00;
+        } else {
+            self.no_transition.next = self.swing.val() < 0x080 || self.swing.val() >= 0xf80;
+        }
         // Beyond ±8,192 while tracking, or ±2,048: about 50 or 12 transitions at one sample late.
         self.overdue.next = self.total_lateness.q.val().get_bit(14)
             != self.total_lateness.q.val().get_bit(13)
@@ -76,11 +85,7 @@ impl Logic for Manchester {
                     self.first_chip.d.next = self.deviation.val() - self.at_end.q.val();
                 }
                 8 => {
-                    // `second_chip` is still the previous bit's. Bits differ if the swing from
-                    // middle to middle is over an eighth of a turn.
-                    if self.swing.val().get_bits::<3>(9) == 0
-                        || self.swing.val().get_bits::<3>(9).all()
-                    {
+                    if self.no_transition.val() {
                         self.lateness.d.next = 0.into();
                     } else if self.swing.val().get_bit(11) {
                         self.lateness.d.next =

@@ -7,7 +7,7 @@ use crate::fsk::Framing;
 ///
 /// A bit is decided by which of its chips is higher, so the carrier's offset cancels. Halfway
 /// between them the soft chip should be their mean; the side that it falls on nudges the chip clock
-/// by 1/32 of a chip, which follows a transmitter whose rate is 1% off.
+/// by 1/16 of a chip, which follows a transmitter whose rate is 1% off.
 ///
 /// Raw frames have no check that the gateware knows of, but noise breaks the Manchester code in
 /// every other bit. A violation counts 3 against a frame and a clean bit 1 for it, and at 12 the
@@ -74,9 +74,9 @@ impl Logic for FrameDecoder {
         if !self.nudging.q.val() {
             self.nudge.next = 0.into();
         } else if self.skew.q.val().get_bit(17) != self.fell.q.val() {
-            self.nudge.next = 0x00_8000.into();
+            self.nudge.next = 0x01_0000.into();
         } else {
-            self.nudge.next = 0x1f_8000.into();
+            self.nudge.next = 0x1f_0000.into();
         }
         self.later.next = self.time_in_bit.q.val()
             + bit_cast::<21, 19>(self.format.val().chip_step)

@@ -1,8 +1,8 @@
 //! A module for each command.
 
 mod build;
-mod decode;
-mod export;
+mod files;
+mod hardware;
 #[cfg(feature = "simulator")]
 mod simulate;
 
@@ -13,10 +13,10 @@ pub enum Command {
     /// Record from the Verilated board, fed by an emulated implant or a file
     #[cfg(feature = "simulator")]
     Simulate(Box<simulate::Simulate>),
-    /// Rebuild a recording from its stream.bin
-    Decode(decode::Decode),
-    /// Convert a recording to another format
-    Export(export::Export),
+    #[command(flatten)]
+    Hardware(hardware::Command),
+    #[command(flatten)]
+    Files(files::Command),
     /// Synthesise, route and check a bitstream
     Build(build::Build),
 }
@@ -26,8 +26,8 @@ impl Command {
         match self {
             #[cfg(feature = "simulator")]
             Command::Simulate(command) => command.run(),
-            Command::Decode(command) => command.run(),
-            Command::Export(command) => command.run(),
+            Command::Hardware(command) => command.run(),
+            Command::Files(command) => command.run(),
             Command::Build(command) => command.run(),
         }
     }

@@ -1,8 +1,8 @@
 use anyhow::Result;
 use spikelink_recorder::transport::Simulation;
 
-use crate::arguments::{DesignArgs, OutputArgs};
-use crate::session;
+use crate::arguments::DesignArgs;
+use crate::session::{self, SessionArgs};
 use crate::settings::SettingsArgs;
 use crate::simulation::{BenchArgs, SourceArgs};
 
@@ -11,7 +11,7 @@ pub struct Simulate {
     #[command(flatten)]
     design: DesignArgs,
     #[command(flatten)]
-    output: OutputArgs,
+    session: SessionArgs,
     #[command(flatten)]
     source: SourceArgs,
     #[command(flatten)]
@@ -28,11 +28,11 @@ impl Simulate {
         let settings = self
             .settings
             .settings(link, self.source.capture_rate_hz()?)?;
-        self.output.check()?;
+        self.session.output.check()?;
         let (stimulus, length) = self.source.open(&settings)?;
         let board = self
             .bench
             .power_up(self.design.board, stimulus, self.source.seed)?;
-        session::record(Simulation::new(board), &settings, length, &self.output)
+        session::record(Simulation::new(board), &settings, length, &self.session)
     }
 }

@@ -4,5 +4,6 @@
 
 mod errors;
 mod formats;
+mod fsk;
 mod pwm;
 mod sandbox;

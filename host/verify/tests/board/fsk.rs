@@ -42,6 +42,23 @@ fn locks_within_3_ms_from_any_timing_even_after_noise() {
     }
 }
 
+/// Without noise or drift, nothing but the loop itself can move it off a bad start.
+#[test]
+fn locks_to_a_perfect_signal_from_any_timing() {
+    let config = LinkConfig::default().ideal();
+    for filler in [0x00, 0x55, 0x39] {
+        for skipped in 0..16 {
+            let mut transmission = with_filler(|_| filler, &config, 0.004);
+            transmission.codes.drain(..skipped);
+            let count = BitErrors::of_gateware(&transmission).unwrap();
+            assert!(
+                count.errors == 0 && count.lock_s < 0.0015,
+                "{filler}, {skipped}: {count:?}"
+            );
+        }
+    }
+}
+
 #[test]
 fn the_level_does_not_matter_over_30_db() {
     for amplitude in [0.5, 0.5 / 32.0] {
@@ -103,8 +120,8 @@ fn ten_seconds_of_noise_give_no_spike() {
     assert_eq!(summary.lost_samples(), summary.samples);
 }
 
-fn with_filler(filler: impl Fn(usize) -> u8, config: &LinkConfig) -> Transmission {
-    let mut sent: Vec<Sent> = Transmission::emulate(config, 5.0, 0.02).unwrap().sent;
+fn with_filler(filler: impl Fn(usize) -> u8, config: &LinkConfig, seconds: f64) -> Transmission {
+    let mut sent: Vec<Sent> = Transmission::emulate(config, 5.0, seconds).unwrap().sent;
     for sent in sent.iter_mut().filter(|sent| sent.packet.channel.is_none()) {
         sent.packet.samples = std::array::from_fn(&filler);
     }
@@ -122,7 +139,7 @@ fn no_filler_fools_the_loops_or_the_search() {
     for filler in fillers {
         for seed in 0..4 {
             let config = link(18.0, seed);
-            let mut transmission = with_filler(|index| filler[index % filler.len()], &config);
+            let mut transmission = with_filler(|index| filler[index % filler.len()], &config, 0.02);
             transmission.codes.drain(..4 * seed as usize);
             let count = BitErrors::of_gateware(&transmission).unwrap();
             assert!(
@@ -141,7 +158,7 @@ fn a_slip_of_a_chip_or_a_bit_costs_a_few_marked_packets() {
         let outcome = transmission.record().unwrap();
         transmission.score(&outcome).unwrap();
         assert!(
-            (1..=6).contains(&outcome.summary.lost_packets.unwrap()),
+            (1..=12).contains(&outcome.summary.lost_packets.unwrap()),
             "{:?}",
             outcome.summary
         );

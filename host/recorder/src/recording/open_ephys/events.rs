@@ -27,16 +27,21 @@ impl Events {
     }
 
     pub fn mark(&mut self, gap: &Gap) -> Result<()> {
-        let mut text = format!("gap of {} samples: {}", gap.samples, gap.cause).into_bytes();
-        text.resize(TEXT_BYTES, 0);
-        self.texts.push(&text)?;
-        self.message_stamps.push(gap.start_sample, gap.start_s)?;
+        let text = format!("gap of {} samples: {}", gap.samples, gap.cause);
+        self.message(&text, gap.start_sample, gap.start_s)?;
         self.set_line(true, gap.start_sample, gap.start_s)?;
         self.set_line(
             false,
             gap.start_sample + gap.samples,
             gap.start_s + gap.length_s,
         )
+    }
+
+    pub fn message(&mut self, text: &str, sample: u64, time_s: f64) -> Result<()> {
+        let mut bytes = text.as_bytes().to_vec();
+        bytes.resize(TEXT_BYTES, 0);
+        self.texts.push(&bytes)?;
+        self.message_stamps.push(sample, time_s)
     }
 
     pub fn finish(self) -> Result<()> {

@@ -31,14 +31,19 @@ impl OpenEphys {
             .then(|| Continuous::create(&under("continuous"), settings.channels().len()));
         let spikes = (settings.content() == Content::Spikes)
             .then(|| Spikes::create(&under("spikes").join(structure::SPIKES_NAME)));
+        let mut events = Events::create(
+            &folder.join("events/MessageCenter"),
+            &under("events").join("TTL"),
+        )?;
+        // Without samples, neo takes the recording's extent from its events.
+        if continuous.is_none() {
+            events.message("recording starts", 0, 0.0)?;
+        }
         Ok(OpenEphys {
             folder: folder.into(),
             continuous: continuous.transpose()?,
             spikes: spikes.transpose()?,
-            events: Events::create(
-                &folder.join("events/MessageCenter"),
-                &under("events").join("TTL"),
-            )?,
+            events,
         })
     }
 }
@@ -59,7 +64,11 @@ impl Sink for OpenEphys {
 }
 
 impl Output for OpenEphys {
-    fn finish(self: Box<Self>, summary: &Summary) -> Result<()> {
+    fn finish(mut self: Box<Self>, summary: &Summary) -> Result<()> {
+        if self.continuous.is_none() {
+            self.events
+                .message("recording ends", summary.samples, summary.duration_s())?;
+        }
         self.continuous.map_or(Ok(()), Continuous::finish)?;
         self.spikes.map_or(Ok(()), Spikes::finish)?;
         self.events.finish()?;

@@ -179,10 +179,14 @@ fn draw(curves: &[Curve], path: &Path) -> Result<()> {
 }
 
 pub fn lock_time(_: &Path) -> Result<()> {
+    [15.5, 30.0].into_iter().try_for_each(lock_time_at)
+}
+
+fn lock_time_at(ebn0_db: f64) -> Result<()> {
     const TRIALS: u64 = 400;
     const SILENCE_S: f64 = 0.005;
     let times = parallel(0..TRIALS, |seed| {
-        let mut config = Impairments::Offsets.link(15.5, seed);
+        let mut config = Impairments::Offsets.link(ebn0_db, seed);
         config.radio.dropouts.push(Span {
             start_s: 0.0,
             length_s: SILENCE_S,
@@ -194,7 +198,7 @@ pub fn lock_time(_: &Path) -> Result<()> {
     let mut times_ms = times.into_iter().collect::<Result<Vec<_>>>()?;
     times_ms.sort_by(f64::total_cmp);
     println!(
-        "From noise to the end of the first good packet at 15.5 dB, in {TRIALS} trials: \
+        "From noise to the end of the first good packet at {ebn0_db} dB, in {TRIALS} trials: \
          median {:.2} ms, longest {:.2} ms",
         times_ms[times_ms.len() / 2],
         times_ms[times_ms.len() - 1]

@@ -1,0 +1,126 @@
+use std::f64::consts::TAU;
+
+use spikelink_protocol::fsk::air::Packet;
+
+use crate::sandbox::{Sandbox, real_data};
+
+fn text(sandbox: &Sandbox, name: &str) -> Vec<Vec<String>> {
+    let text = String::from_utf8(sandbox.read(name)).unwrap();
+    text.lines()
+        .map(|line| line.split(',').map(String::from).collect())
+        .collect()
+}
+
+#[test]
+fn a_real_tyre_pressure_sensor_gives_its_three_frames() {
+    let Some(capture) = real_data("abarth_tpms_433.92M_250k.cu8") else {
+        return;
+    };
+    let sandbox = Sandbox::new();
+    let raw = "simulate --link fsk --raw --chip-rate 19231 --sync-chips 55555556 --frame-bits 72";
+    for options in ["", "--offset 5800 --deviation 33300"] {
+        sandbox.succeed(&format!(
+            "{raw} {options} --iq {} -o out --force",
+            capture.display()
+        ));
+        let rows = text(&sandbox, "out/frames.csv");
+        assert_eq!(rows.len(), 4);
+        assert_eq!(rows[0], ["time_s", "hex"]);
+        for (row, expected_s) in rows[1..].iter().zip([0.440, 0.556, 0.712]) {
+            assert_eq!(row[1], "9d159d15e7014801af");
+            assert!(
+                (row[0].parse::<f64>().unwrap() - expected_s).abs() < 0.005,
+                "{row:?}"
+            );
+        }
+    }
+}
+
+/// Twenty packets at 12.5 MS/s, from the waveform's formula. Packet 12 is a spike at scan 20.
+fn capture() -> Vec<u8> {
+    let packet = |index: usize| Packet {
+        counter: index as u8 % 16,
+        channel: (index == 12).then_some(3),
+        scan: if index == 12 {
+            20
+        } else {
+            (index * 220 / 64) as u8
+        },
+        samples: std::array::from_fn(|n| 118 + n as u8),
+    };
+    let bits = (0..20).flat_map(|index| packet(index).encode());
+    let swings =
+        bits.flat_map(|bit| (0..10).map(move |n| (5 - i32::abs(n - 5)) * if bit { 1 } else { -1 }));
+    let phases = swings.map(|swing| TAU * 400e3 / 12.5e6 * f64::from(swing));
+    phases
+        .flat_map(|phase| [phase.cos(), phase.sin()])
+        .flat_map(|x| ((9000.0 * x) as i16).to_le_bytes())
+        .collect()
+}
+
+#[test]
+fn a_capture_at_another_rate_is_resampled_and_its_spike_exported() {
+    let sandbox = Sandbox::new();
+    sandbox.write("implant_12.5Msps.cs16", capture());
+    sandbox.succeed("simulate --link fsk --iq implant_12.5Msps.cs16 -o out");
+    let summary = sandbox.summary("out");
+    assert_eq!(
+        (&summary["spikes"], &summary["crc_errors"]),
+        (&1.into(), &0.into())
+    );
+    assert_eq!(summary["gaps"], serde_json::json!([]));
+
+    sandbox.succeed("export out --format csv -o spikes.csv");
+    sandbox.fail("export out --format csv -o spikes.csv", 1, "--force");
+    let [header, row] = &text(&sandbox, "spikes.csv")[..] else {
+        panic!()
+    };
+    assert_eq!(header[..4], ["sample", "time_s", "channel", "uv_0"]);
+    assert_eq!((header.len(), &*row[0], &*row[2]), (23, "20", "4"));
+    assert!((row[1].parse::<f64>().unwrap() - 20.0 / 19_531.25).abs() < 1e-5);
+    assert_eq!((&*row[3], &*row[22]), ("-8.371", "7.533"));
+}
+
+#[test]
+fn the_emulator_runs_and_its_stream_decodes_the_same() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("simulate --link fsk --duration 0.03 --dropout 0.01:0.004 -o first");
+    sandbox.succeed("decode first -o second");
+    assert!(sandbox.tree("first") == sandbox.tree("second"));
+    let summary = sandbox.summary("first");
+    assert!(summary["spikes"].as_u64().unwrap() > 5);
+    assert!((23..35).contains(&summary["lost_packets"].as_u64().unwrap()));
+    assert_eq!(summary["gaps"].as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn settings_outside_the_limits_are_refused_with_their_arithmetic() {
+    let sandbox = Sandbox::new();
+    sandbox.write("x_250k.cu8", [128; 1000]);
+    let raw = "simulate -o out --link fsk --iq x_250k.cu8 --raw --sync-chips 56 --frame-bits";
+    sandbox.fail(
+        &format!("{raw} 8 --chip-rate 100000"),
+        2,
+        "2.50 samples per chip",
+    );
+    sandbox.fail(
+        &format!("{raw} 1025 --chip-rate 10000"),
+        2,
+        "1 to 1024 bits",
+    );
+    sandbox.fail(
+        &format!("{raw} 8 --chip-rate 10000 --deviation 1000"),
+        2,
+        "index of 0.20",
+    );
+    sandbox.fail(
+        &format!("{raw} 8 --chip-rate 10000 --offset -130000"),
+        2,
+        "outside the band",
+    );
+    sandbox.fail(
+        "simulate -o out --link pwm --ebn0 10",
+        2,
+        "for --link fsk only",
+    );
+}

@@ -1,0 +1,1 @@
+//! The USB and serial transports.
