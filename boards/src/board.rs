@@ -1,10 +1,13 @@
 use std::fmt;
 
 use spikelink_gateware::{OSCILLATOR_HZ, SYSTEM_HZ, fx2};
+use spikelink_protocol::uart;
 
 /// An Alchitry Cu and what is wired to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Board {
+    /// As sold: block RAM and the UART of its FTDI bridge.
+    Cu,
     /// With a 2 MB SDRAM and an FX2LP.
     CuFx2,
 }
@@ -30,11 +33,12 @@ pub struct ClockTarget {
 
 impl Board {
     /// Every board.
-    pub const ALL: &[Board] = &[Board::CuFx2];
+    pub const ALL: &[Board] = &[Board::Cu, Board::CuFx2];
 
     /// The name on the command line.
     pub fn name(self) -> &'static str {
         match self {
+            Board::Cu => "cu",
             Board::CuFx2 => "cu-fx2",
         }
     }
@@ -42,6 +46,7 @@ impl Board {
     /// The frequency of the bus to the host.
     pub fn transport_hz(self) -> u64 {
         match self {
+            Board::Cu => uart::CLOCK_HZ.into(),
             Board::CuFx2 => fx2::IFCLK_HZ,
         }
     }

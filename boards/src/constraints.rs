@@ -16,7 +16,7 @@ pub fn pcf(design: Design, revision: Revision) -> String {
     for port in design.ports() {
         let balls = wiring::balls(&port.name, revision).unwrap_or_default();
         assert_eq!(balls.len(), port.bits, "wiring of {}", port.name);
-        let pull_up = if port.name == "reset_n" {
+        let pull_up = if ["reset_n", "uart$rx"].contains(&port.name.as_str()) {
             "-pullup yes "
         } else {
             ""

@@ -20,6 +20,11 @@ impl Design {
         Board::ALL.iter().flat_map(on)
     }
 
+    /// A name that suits files and C alike, such as `pwm_cu_fx2`.
+    pub fn identifier(self) -> String {
+        format!("{}_{}", self.link, self.board).replace('-', "_")
+    }
+
     /// The Verilog that is both synthesised and simulated. Its top module is `top`.
     pub fn verilog(self) -> String {
         self.verilog_with(self.build_id())

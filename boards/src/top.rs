@@ -2,6 +2,7 @@
 
 use rust_hdl::prelude::*;
 use spikelink_gateware::adc::AdcPins;
+use spikelink_gateware::audio::DacPins;
 use spikelink_gateware::cdc::{Clocks, DomainDrivers};
 use spikelink_gateware::fsk::FskFrontEnd;
 use spikelink_gateware::fx2::Fx2Pins;
@@ -9,9 +10,10 @@ use spikelink_gateware::hub::{Hub, Identity, LinkToHub};
 use spikelink_gateware::pwm::{PwmFrontEnd, PwmPins};
 use spikelink_gateware::sdram::SdramPins;
 use spikelink_gateware::stream::Source;
+use spikelink_gateware::uart::UartPins;
 use spikelink_protocol::Link;
 
-use crate::backend::Fx2Backend;
+use crate::backend::{Fx2Backend, UartBackend};
 use crate::{Board, Design};
 
 /// A macro, because a generic block could not name the ports of its parameters.
@@ -25,6 +27,7 @@ macro_rules! top_level {
             reset_n: Signal<In, Bit>,
             leds: Signal<Out, Bits<8>>,
             $link_pins: $LinkPins,
+            dac: DacPins,
             $($board_pins: $BoardPins,)+
             clocks: Clocks,
             front: $Front,
@@ -43,8 +46,12 @@ macro_rules! top_level {
                 self.hub.reset.next = self.clocks.domains.system_reset.val();
 
                 $LinkPins::link(&mut self.$link_pins, &mut self.front.pins);
+                DacPins::link(&mut self.dac, &mut self.front.dac);
                 LinkToHub::join(&mut self.front.hub, &mut self.hub.link);
-                Source::<Bits<16>>::join(&mut self.hub.words, &mut self.back.words);
+                self.back.clear_buffer.next = self.hub.clear_buffer.val();
+                Source::<Bits<16>>::join(&mut self.hub.into_buffer, &mut self.back.into_buffer);
+                Source::<Bits<16>>::join(&mut self.back.out_of_buffer, &mut self.hub.out_of_buffer);
+                Source::<Bits<16>>::join(&mut self.hub.to_host, &mut self.back.to_host);
                 Source::<Bits<8>>::join(&mut self.back.commands, &mut self.hub.commands);
                 $($BoardPins::link(&mut self.$board_pins, &mut self.back.$board_pins);)+
                 self.hub.buffer_level.next = self.back.buffer_level.val();
@@ -57,6 +64,7 @@ macro_rules! top_level {
             reset_n: Default::default(),
             leds: Default::default(),
             $link_pins: Default::default(),
+            dac: Default::default(),
             $($board_pins: Default::default(),)+
             clocks: Clocks::new($design.board.transport_hz()),
             front: Default::default(),
@@ -74,6 +82,7 @@ pub fn elaborate(design: Design, build_id: u32) -> Box<dyn Block> {
     macro_rules! on_board {
         ($($front:tt)+) => {
             match design.board {
+                Board::Cu => top_level!(design, build_id, $($front)+, UartBackend { uart: UartPins }),
                 Board::CuFx2 => top_level!(
                     design, build_id, $($front)+, Fx2Backend { sdram: SdramPins, fx2: Fx2Pins }
                 ),

@@ -39,6 +39,13 @@ pub fn balls(port: &str, revision: Revision) -> Option<Vec<String>> {
         "fx2$flaga" => listed("A12"),
         "fx2$flagb" => listed("D10"),
 
+        "uart$rx" => listed("P14"),
+        "uart$tx" => listed("M9"),
+
+        "dac$sclk" => listed("C10"),
+        "dac$sync_n" => listed("A10"),
+        "dac$din" => listed("A11"),
+
         "adc$d" => listed("P2 P3 M4 M3 L5 L4 P4 P5 M6 L6"),
         "adc$clock" => listed("M7"),
         "adc$select" => listed("L8"),

@@ -16,6 +16,7 @@
 )]
 
 pub mod adc;
+pub mod audio;
 pub mod cdc;
 pub mod control;
 pub mod fifo;
@@ -27,8 +28,10 @@ pub mod ice40;
 pub mod math;
 pub mod pwm;
 pub mod sdram;
+pub mod selftest;
 pub mod stream;
 pub mod tdc;
+pub mod uart;
 pub mod verilog;
 
 use rust_hdl::prelude::*;

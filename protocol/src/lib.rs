@@ -6,6 +6,7 @@ pub mod leds;
 mod link;
 pub mod pwm;
 pub mod registers;
+pub mod selftest;
 pub mod stream;
 pub mod uart;
 

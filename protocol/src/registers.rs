@@ -74,6 +74,15 @@ register_map! {
     BUFFER_CAPACITY @ 6: 21, Reading;
     /// The channel on each of the DAC's outputs, a byte each from output A up. CH1 is 0.
     AUDIO_CHANNELS @ 7: 32, Setting(0x03_02_01_00);
+    /// Self-tests. Bit 0: the implant on the chip. Bit 1: the pattern source. Bit 2: the buffer
+    /// test, which each write starts again with the fill in bits 3 and 4.
+    TEST @ 8: 5, Setting(0);
+    /// Bits 0 to 15: those that the buffer test has read wrongly. Bit 16: it is done.
+    BUFFER_TEST @ 9: 17, Reading;
+    /// Bytes 1, 2, 4 and 8, to show miswired data lines.
+    WIRE_TEST_LOW @ 10: 32, Reading;
+    /// Bytes 16, 32, 64 and 128.
+    WIRE_TEST_HIGH @ 11: 32, Reading;
 }
 
 /// The value of every register, as a status packet reports them.

@@ -2,14 +2,17 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use spikelink_boards::Board;
-use spikelink_protocol::leds;
+use spikelink_boards::{Board, Design};
+use spikelink_protocol::{leds, uart};
 
-use crate::chips::sockets::{Fx2Socket, SdramSocket};
+use crate::chips::ad5664r::Update;
+use crate::chips::sockets::DacSocket;
 use crate::delay_line;
+use crate::host_side::HostSide;
 use crate::input::{Input, Stimulus};
 use crate::schedule::{CLOCK_PS, period_ps};
-use crate::verilated::{Model, Pin};
+use crate::verilated::{Model, Pin, Variant};
+use crate::wires::BrokenWire;
 
 /// Waveforms to write.
 #[derive(Clone, Debug)]
@@ -21,7 +24,7 @@ pub struct Trace {
 }
 
 /// What differs from one run of a board to the next.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Setup {
     /// This chip's delay line.
     pub delay_line: delay_line::Config,
@@ -29,6 +32,25 @@ pub struct Setup {
     pub stalls_ps: Vec<Range<u64>>,
     /// Waveforms to write.
     pub trace: Option<Trace>,
+    /// The host's baud rate, on a board with a UART.
+    pub baud: u32,
+    /// Faults in the wiring.
+    pub broken_wires: Vec<BrokenWire>,
+    /// Another build of the board's Verilog, to run in place of the one that is linked in.
+    pub variant: Option<Variant>,
+}
+
+impl Default for Setup {
+    fn default() -> Self {
+        Setup {
+            delay_line: Default::default(),
+            stalls_ps: Vec::new(),
+            trace: None,
+            baud: uart::DEFAULT_BAUD,
+            broken_wires: Vec::new(),
+            variant: None,
+        }
+    }
 }
 
 /// A board, from power-up.
@@ -44,8 +66,8 @@ pub struct SimulatedBoard {
     reset_n: Pin<u8>,
     leds: Pin<u8>,
     input: Input,
-    sdram: SdramSocket,
-    fx2: Fx2Socket,
+    host_side: HostSide,
+    dac: DacSocket,
 }
 
 /// Stalls and traces begin and end on multiples of this, which keeps them out of the inner loop.
@@ -57,8 +79,15 @@ const POWER_UP_PS: u64 = 250_000_000;
 impl SimulatedBoard {
     /// Powers up a board with the bitstream that suits the stimulus.
     pub fn new(board: Board, stimulus: Stimulus, setup: Setup) -> Result<SimulatedBoard> {
-        let link = stimulus.link();
-        let mut model = Model::new(&format!("{link}_{board}").replace('-', "_"));
+        let name = Design {
+            board,
+            link: stimulus.link(),
+        }
+        .identifier();
+        let mut model = match &setup.variant {
+            Some(variant) => Model::load(&name, variant)?,
+            None => Model::new(&name),
+        };
         if let Some(trace) = &setup.trace {
             model.open_trace(&trace.path)?;
         }
@@ -71,9 +100,9 @@ impl SimulatedBoard {
             transport_clock: model.pin("transport_clock"),
             reset_n: model.pin("reset_n"),
             leds: model.pin("leds"),
-            input: Input::new(&model, stimulus, &setup.delay_line),
-            sdram: SdramSocket::new(&model),
-            fx2: Fx2Socket::new(&model),
+            input: Input::new(&model, stimulus, &setup),
+            host_side: HostSide::new(&model, board, &setup),
+            dac: DacSocket::new(&model),
             model,
             setup,
         };
@@ -85,12 +114,23 @@ impl SimulatedBoard {
 
     /// Queues bytes from the host.
     pub fn send(&mut self, bytes: &[u8]) {
-        self.fx2.chip.from_host.extend(bytes);
+        self.host_side.send(bytes);
     }
 
     /// Takes the bytes that have reached the host.
     pub fn take_received(&mut self) -> Vec<u8> {
-        std::mem::take(&mut self.fx2.chip.to_host)
+        self.host_side.take_received()
+    }
+
+    /// The host's baud rate, on a board with a UART.
+    pub fn baud(&self) -> Option<u32> {
+        matches!(self.host_side, HostSide::Uart(_)).then_some(self.setup.baud)
+    }
+
+    /// Takes the DAC's updates since the last call, timed from power-up. The first call starts
+    /// their collection.
+    pub fn take_audio(&mut self) -> Vec<Update> {
+        self.dac.updates.replace(Vec::new()).unwrap_or_default()
     }
 
     /// Whether one of the [LEDs](leds) is lit.
@@ -135,7 +175,8 @@ impl SimulatedBoard {
         let time_ps = self.stimulus_time_ps();
         let is_now = |span: &Range<u64>| time_ps.is_some_and(|time| span.contains(&time));
         // Nothing is learnt from a stall that outlasts the recording.
-        self.fx2.chip.stalled = self.led(leds::ARMED) && self.setup.stalls_ps.iter().any(is_now);
+        self.host_side
+            .stall(self.led(leds::ARMED) && self.setup.stalls_ps.iter().any(is_now));
         let tracing = self
             .setup
             .trace
@@ -163,7 +204,7 @@ impl SimulatedBoard {
         self.oscillator.set(1);
         self.transport_clock.set(0);
         self.settle(tracing, 0)?;
-        self.sdram.update(self.now_ps)?;
+        self.dac.update(self.now_ps)?;
 
         self.oscillator.set(0);
         if self.transport_edge_ps < self.now_ps + CLOCK_PS {
@@ -181,6 +222,6 @@ impl SimulatedBoard {
                 .dump(self.stimulus_time_ps().unwrap_or(0) + offset_ps);
         }
         self.input.watch_pins(self.now_ps + offset_ps)?;
-        self.fx2.update(self.now_ps)
+        self.host_side.update(self.now_ps + offset_ps)
     }
 }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use spikelink_protocol::Link;
 use spikelink_protocol::pwm::air::Edge;
 
-use crate::delay_line;
+use crate::Setup;
 use crate::iq_input::{Codes, IqInput};
 use crate::pulse_input::PulseInput;
 use crate::verilated::Model;
@@ -34,12 +34,12 @@ pub enum Input {
 }
 
 impl Input {
-    pub fn new(model: &Model, stimulus: Stimulus, line: &delay_line::Config) -> Input {
+    pub fn new(model: &Model, stimulus: Stimulus, setup: &Setup) -> Input {
         match stimulus {
             Stimulus::Pulses(edges) => {
-                Input::Pulses(PulseInput::new(model, edges, line.clone()).into())
+                Input::Pulses(PulseInput::new(model, edges, setup.delay_line.clone()).into())
             }
-            Stimulus::Iq(codes) => Input::Iq(IqInput::new(model, codes)),
+            Stimulus::Iq(codes) => Input::Iq(IqInput::new(model, codes, &setup.broken_wires)),
         }
     }
 

@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use crate::chips::ad9201::{Ad9201, MID_SCALE};
 use crate::verilated::{Model, Pin};
+use crate::wires::{BrokenWire, Harness, Wires};
 
 /// The FPGA's clock-to-output and set-up times, which come out of the ADC's budget.
 const PAD_DELAYS_PS: u64 = 7_000;
@@ -21,10 +22,11 @@ pub struct IqInput {
     clock: Pin<u8>,
     select: Pin<u8>,
     data: Pin<u16>,
+    harness: Harness,
 }
 
 impl IqInput {
-    pub fn new(model: &Model, codes: Codes) -> Self {
+    pub fn new(model: &Model, codes: Codes, broken: &[BrokenWire]) -> Self {
         IqInput {
             codes: codes.fuse(),
             started: false,
@@ -33,6 +35,7 @@ impl IqInput {
             clock: model.pin("adc_clock"),
             select: model.pin("adc_select"),
             data: model.pin("adc_d"),
+            harness: Harness::of(Wires::AdcData, broken),
         }
     }
 
@@ -47,7 +50,8 @@ impl IqInput {
     #[inline]
     pub fn before_clock(&mut self, now_ps: u64) {
         let bus = self.chip.bus(now_ps - PAD_DELAYS_PS);
-        self.data.set(bus.unwrap_or(!self.data.get() & 0x3ff));
+        self.data
+            .set(self.harness.carry(bus.unwrap_or(!self.data.get() & 0x3ff)));
     }
 
     #[inline]

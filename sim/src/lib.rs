@@ -7,11 +7,13 @@ mod board;
 pub mod chips;
 pub mod delay_line;
 mod fsk_bench;
+mod host_side;
 mod input;
 mod iq_input;
 mod pulse_input;
 mod schedule;
 pub mod verilated;
+pub mod wires;
 
 pub use board::{Setup, SimulatedBoard, Trace};
 pub use fsk_bench::FskBench;

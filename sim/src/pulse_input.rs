@@ -5,6 +5,7 @@ use spikelink_gateware::ice40::CHAINS;
 use spikelink_protocol::pwm::air::Edge;
 
 use crate::delay_line::{Config, DelayLine};
+use crate::schedule::CLOCK_PS;
 use crate::verilated::{Model, Pin};
 
 pub struct PulseInput {
@@ -15,6 +16,8 @@ pub struct PulseInput {
     /// When the ring oscillator next changes, while it is selected.
     ring_edge_ps: Option<u64>,
     pin: Pin<u8>,
+    /// What the design feeds the line with: the pin, or its own implant.
+    line_input: Pin<u8>,
     calibrate: Pin<u8>,
     taps: [Pin<[u32; 4]>; CHAINS],
 }
@@ -28,6 +31,7 @@ impl PulseInput {
             line: DelayLine::new(line),
             ring_edge_ps: None,
             pin: model.pin("pwm_pulses"),
+            line_input: model.pin("line_input"),
             calibrate: model.pin("calibrate"),
             taps: std::array::from_fn(|chain| model.pin(&format!("taps_{chain}"))),
         }
@@ -45,16 +49,30 @@ impl PulseInput {
     #[inline]
     pub fn before_clock(&mut self, now_ps: u64) -> Result<()> {
         let due = self.upcoming.is_some_and(|edge| edge.time_ps <= now_ps);
-        if due || !self.line.is_still() || self.calibrate.is_high() || self.ring_edge_ps.is_some() {
+        let stale = self.line.input() != self.line_input.is_high();
+        if due
+            || stale
+            || !self.line.is_still()
+            || self.calibrate.is_high()
+            || self.ring_edge_ps.is_some()
+        {
             self.update_taps(now_ps)?;
         }
         Ok(())
     }
 
     fn update_taps(&mut self, now_ps: u64) -> Result<()> {
+        // The line's input is a clock old. If it was not the pin, the design drives it itself.
+        let listening = self.line_input.is_high() == self.pin.is_high();
+        if self.ring_edge_ps.is_none() {
+            self.line.enter(Edge {
+                time_ps: now_ps - CLOCK_PS,
+                level: self.line_input.is_high(),
+            });
+        }
         while let Some(edge) = self.upcoming.filter(|edge| edge.time_ps <= now_ps) {
             self.pin.set(edge.level.into());
-            if self.ring_edge_ps.is_none() {
+            if listening && self.ring_edge_ps.is_none() {
                 self.line.enter(edge);
             }
             self.fetch()?;
@@ -68,13 +86,7 @@ impl PulseInput {
                 });
                 self.ring_edge_ps = Some(time_ps + self.line.ring_interval_ps());
             }
-            (false, Some(_)) => {
-                self.line.enter(Edge {
-                    time_ps: now_ps,
-                    level: self.pin.is_high(),
-                });
-                self.ring_edge_ps = None;
-            }
+            (false, Some(_)) => self.ring_edge_ps = None,
             _ => {}
         }
         for (pin, taps) in self.taps.iter().zip(self.line.sample(now_ps)) {

@@ -1,36 +1,56 @@
-//! A Verilated model and its pins. `build/model.h` is the other half.
+//! A Verilated model and its pins. The builder's `model.h` is the other half.
 
-use std::ffi::{CString, c_char, c_void};
+use std::ffi::{CStr, CString, c_char, c_void};
 use std::fs::File;
-use std::path::Path;
+use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
 use std::ptr::NonNull;
 use std::rc::Rc;
 
 use anyhow::{Context, Result, ensure};
 
+#[derive(Clone, Copy)]
 #[repr(C)]
 struct Api {
-    create: unsafe extern "C" fn() -> *mut c_void,
+    create: unsafe extern "C" fn(*const c_char) -> *mut c_void,
     destroy: unsafe extern "C" fn(*mut c_void),
     eval: unsafe extern "C" fn(*mut c_void),
     find_pin: unsafe extern "C" fn(*mut c_void, *const c_char, usize) -> *mut c_void,
     open_trace: unsafe extern "C" fn(*mut c_void, *const c_char) -> bool,
     dump_trace: unsafe extern "C" fn(*mut c_void, u64),
+    write_coverage: unsafe extern "C" fn(*mut c_void, *const c_char),
 }
 
 include!(concat!(env!("OUT_DIR"), "/models.rs"));
 
 /// Owns the C++ object. Every pin shares it, so that no pin outlives its memory.
 struct Instance {
-    api: &'static Api,
+    api: Api,
     object: *mut c_void,
+    coverage: Option<CString>,
 }
 
 impl Drop for Instance {
     fn drop(&mut self) {
         // SAFETY: the object came from `create`, and nothing else refers to it any more.
-        unsafe { (self.api.destroy)(self.object) }
+        unsafe {
+            if let Some(path) = &self.coverage {
+                (self.api.write_coverage)(self.object, path.as_ptr());
+            }
+            (self.api.destroy)(self.object)
+        }
     }
+}
+
+/// A variant of a model, which the builder has made into a shared library.
+#[derive(Clone, Debug, Default)]
+pub struct Variant {
+    /// The library.
+    pub library: PathBuf,
+    /// A plusarg for its Verilog, such as `+mutant=3`.
+    pub argument: String,
+    /// Where to write its coverage counts when it is dropped.
+    pub coverage: Option<PathBuf>,
 }
 
 /// One running copy of a design.
@@ -40,7 +60,7 @@ pub struct Model {
 }
 
 impl Model {
-    /// Powers up a model from the catalogue in `build/catalogue.rs`.
+    /// Powers up a model from the builder's catalogue.
     ///
     /// # Panics
     ///
@@ -48,10 +68,34 @@ impl Model {
     pub fn new(name: &str) -> Model {
         let entry = MODELS.iter().find(|entry| entry.0 == name);
         let &(_, api) = entry.unwrap_or_else(|| panic!("no model is called {name}"));
-        // SAFETY: `create` has no preconditions.
-        let object = unsafe { (api.create)() };
+        Self::create(*api, c"", None)
+    }
+
+    /// Powers up a variant of the model of that name.
+    pub fn load(name: &str, variant: &Variant) -> Result<Model> {
+        // SAFETY: the builder's libraries run only Verilator's own initialisers, export an `Api`
+        // under this name, and stay loaded: the runtime keeps thread-local state in them.
+        let api = unsafe {
+            let library = ManuallyDrop::new(libloading::Library::new(&variant.library)?);
+            **library.get::<*const Api>(format!("{name}_api").as_bytes())?
+        };
+        let coverage = variant.coverage.as_deref().map(c_path).transpose()?;
+        Ok(Self::create(
+            api,
+            &CString::new(&*variant.argument)?,
+            coverage,
+        ))
+    }
+
+    fn create(api: Api, argument: &CStr, coverage: Option<CString>) -> Model {
+        // SAFETY: the argument is terminated.
+        let object = unsafe { (api.create)(argument.as_ptr()) };
         Model {
-            instance: Rc::new(Instance { api, object }),
+            instance: Rc::new(Instance {
+                api,
+                object,
+                coverage,
+            }),
             tracing: false,
         }
     }
@@ -62,7 +106,7 @@ impl Model {
     ///
     /// If the model has no pin of that name and size.
     pub fn pin<T: PinValue>(&self, name: &str) -> Pin<T> {
-        let Instance { api, object } = *self.instance;
+        let Instance { api, object, .. } = *self.instance;
         let c_name = CString::new(name).expect("pin names are text");
         // SAFETY: the object is alive and the name is terminated.
         let value = unsafe { (api.find_pin)(object, c_name.as_ptr(), size_of::<T>()) };
@@ -84,7 +128,7 @@ impl Model {
         let failure = || format!("cannot write the trace {}", path.display());
         // Verilator would not say why.
         File::create(path).with_context(failure)?;
-        let c_path = CString::new(path.as_os_str().as_encoded_bytes())?;
+        let c_path = c_path(path)?;
         // SAFETY: the object is alive and the path is terminated.
         self.tracing =
             unsafe { (self.instance.api.open_trace)(self.instance.object, c_path.as_ptr()) };
@@ -99,6 +143,10 @@ impl Model {
             unsafe { (self.instance.api.dump_trace)(self.instance.object, time_ps) }
         }
     }
+}
+
+fn c_path(path: &Path) -> Result<CString> {
+    Ok(CString::new(path.as_os_str().as_encoded_bytes())?)
 }
 
 /// A type in which Verilator stores a pin.
@@ -156,6 +204,13 @@ impl ClockPin {
             pin,
             was_high: true,
         }
+    }
+
+    /// Whether it has fallen since the last call.
+    #[inline]
+    pub fn fell(&mut self) -> bool {
+        let was_high = std::mem::replace(&mut self.was_high, self.pin.is_high());
+        was_high && !self.was_high
     }
 
     /// Whether it has risen since the last call.

@@ -20,6 +20,8 @@ pub struct CommandParser {
     pub address: Signal<Out, Bits<ADDRESS_BITS>>,
     /// Its value.
     pub value: Signal<Out, Bits<32>>,
+    /// A byte has made no sense.
+    pub nonsense: Signal<Out, Bit>,
     bytes_left: DFF<Bits<3>>,
     target: DFF<Bits<ADDRESS_BITS>>,
     groups: DFF<Bits<35>>,
@@ -39,12 +41,14 @@ impl Logic for CommandParser {
 
         self.group.next = self.bytes.data.val().get_bits::<7>(0);
         self.accepted.d.next = false;
+        self.nonsense.next = false;
         if self.reset.val() {
             self.bytes_left.d.next = 0.into();
         } else if self.bytes.valid.val() {
             if self.bytes.data.val().get_bit(7) {
                 self.target.d.next = self.group.val().get_bits::<ADDRESS_BITS>(0);
                 self.check.d.next = self.group.val();
+                self.nonsense.next = self.bytes_left.q.val() == 6;
                 self.bytes_left.d.next = 6.into();
             } else if self.bytes_left.q.val() == 1 {
                 self.accepted.d.next = self.group.val() == self.check.q.val();
@@ -54,6 +58,8 @@ impl Logic for CommandParser {
                     (self.groups.q.val() >> 7) | (bit_cast::<35, 7>(self.group.val()) << 28);
                 self.check.d.next = self.check.q.val() ^ self.group.val();
                 self.bytes_left.d.next = self.bytes_left.q.val() - 1;
+            } else {
+                self.nonsense.next = true;
             }
         }
     }

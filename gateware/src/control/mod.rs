@@ -4,4 +4,4 @@ mod commands;
 mod registers;
 
 pub use commands::CommandParser;
-pub use registers::{Counter, Reading, RegisterBus, Setting};
+pub use registers::{Counter, Fixed, Reading, RegisterBus, Setting};

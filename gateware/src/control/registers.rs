@@ -169,3 +169,38 @@ impl<const N: usize> Logic for Counter<N> {
         }
     }
 }
+
+/// Lets the host read a number that is fixed when the bitstream is built.
+#[derive(LogicBlock)]
+pub struct Fixed {
+    /// The bus.
+    pub bus: Signal<In, RegisterBus>,
+    /// The number if it is being read, else zero.
+    pub readback: Signal<Out, Bits<32>>,
+    reading: Reading<32>,
+    value: Constant<Bits<32>>,
+}
+
+impl Fixed {
+    /// For this entry of the register map.
+    pub fn new(register: Register, value: u32) -> Self {
+        Self {
+            bus: Default::default(),
+            readback: Default::default(),
+            reading: Reading::new(Register {
+                bits: 32,
+                ..register
+            }),
+            value: constant(value),
+        }
+    }
+}
+
+impl Logic for Fixed {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.reading.bus.next = self.bus.val();
+        self.reading.value.next = self.value.val();
+        self.readback.next = self.reading.readback.val();
+    }
+}

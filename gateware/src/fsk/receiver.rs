@@ -24,6 +24,8 @@ pub struct FskReceiver {
     pub strobe: Signal<In, Bit>,
     /// To the hub.
     pub hub: LinkToHub,
+    /// The implant's packets as they arrive; nothing in raw mode.
+    pub packet_bits: Signal<Out, Framing>,
     channel: Channel,
     carrier: CarrierLoop,
     manchester: Manchester,
@@ -58,6 +60,7 @@ impl Default for FskReceiver {
             sample: Default::default(),
             strobe: Default::default(),
             hub: Default::default(),
+            packet_bits: Default::default(),
             channel: Default::default(),
             carrier: Default::default(),
             manchester: Default::default(),
@@ -157,6 +160,7 @@ impl Logic for FskReceiver {
             self.framing.next = self.packets.framing.val();
             self.writer.length.next = self.packet_body_bits.val();
         }
+        self.packet_bits.next = self.packets.framing.val();
         self.writer.framing.next = self.framing.val();
         self.writer.running.next = self.hub.running.val() && !self.restart.val();
         self.hub.payload.next = self.writer.payload.val();

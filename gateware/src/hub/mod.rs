@@ -1,15 +1,17 @@
 //! What every receiver has between its link and its board: registers, the time, and the framer.
 
 mod leds;
+mod registers;
 
 use rust_hdl::prelude::*;
+use spikelink_protocol::Link;
 use spikelink_protocol::stream::STATUS_INTERVAL_LOG2;
-use spikelink_protocol::{Link, registers};
 
 use self::leds::Leds;
-use crate::constant;
-use crate::control::{CommandParser, Counter, Reading, RegisterBus, Setting};
+use self::registers::CommonRegisters;
+use crate::control::{CommandParser, RegisterBus};
 use crate::framer::{CrcAppender, Outbox, PacketWord, Packetizer, Pages, Payload, StatusReporter};
+use crate::selftest::{BufferTester, PatternSource};
 use crate::stream::{Sink, Source};
 
 /// What a link's front end has in common with every other. It is in the system domain.
@@ -22,6 +24,8 @@ pub struct LinkToHub {
     pub readback: Signal<Out, Bits<32>>,
     /// Packets are wanted. When it falls the link closes its packet within 16 clocks.
     pub running: Signal<In, Bit>,
+    /// The implant on the chip is to take the place of the pins.
+    pub testing: Signal<In, Bit>,
     /// The link's packets.
     pub payload: Signal<Out, Payload>,
     /// An implant is being received.
@@ -34,6 +38,7 @@ pub struct HubToLink {
     bus: Signal<Out, RegisterBus>,
     readback: Signal<In, Bits<32>>,
     running: Signal<Out, Bit>,
+    testing: Signal<Out, Bit>,
     payload: Signal<In, Payload>,
     locked: Signal<In, Bit>,
 }
@@ -41,7 +46,7 @@ pub struct HubToLink {
 /// What tells one bitstream from another.
 #[derive(Clone, Copy, Debug)]
 pub struct Identity {
-    /// See [`registers::BUILD_ID`].
+    /// See [`BUILD_ID`](spikelink_protocol::registers::BUILD_ID).
     pub build_id: u32,
     /// The link that it receives.
     pub link: Link,
@@ -58,8 +63,14 @@ pub struct Hub {
     pub reset: Signal<In, Bit>,
     /// To the front end.
     pub link: HubToLink,
-    /// The stream, to the board's buffer.
-    pub words: Source<Bits<16>>,
+    /// Into the board's buffer.
+    pub into_buffer: Source<Bits<16>>,
+    /// Out of it.
+    pub out_of_buffer: Sink<Bits<16>>,
+    /// Empties it.
+    pub clear_buffer: Signal<Out, Bit>,
+    /// The stream, to the board's transport.
+    pub to_host: Source<Bits<16>>,
     /// Bytes from the host.
     pub commands: Sink<Bits<8>>,
     /// Words waiting in the board's buffer.
@@ -72,19 +83,12 @@ pub struct Hub {
     packetizer: Packetizer,
     crc: CrcAppender,
     lights: Leds,
+    pattern: PatternSource,
+    tester: BufferTester,
     ticks: DFF<Bits<48>>,
     running: DFF<Bit>,
     bus: Signal<Local, RegisterBus>,
-    build_id: Reading<32>,
-    link_code: Reading<8>,
-    token: Setting<16>,
-    run: Setting<1>,
-    dropped: Counter<32>,
-    level: Reading<21>,
-    capacity: Reading<21>,
-    this_build: Constant<Bits<32>>,
-    this_link: Constant<Bits<8>>,
-    this_capacity: Constant<Bits<21>>,
+    registers: CommonRegisters,
 }
 
 impl Hub {
@@ -94,7 +98,10 @@ impl Hub {
             clock: Default::default(),
             reset: Default::default(),
             link: Default::default(),
-            words: Default::default(),
+            into_buffer: Default::default(),
+            out_of_buffer: Default::default(),
+            clear_buffer: Default::default(),
+            to_host: Default::default(),
             commands: Default::default(),
             buffer_level: Default::default(),
             leds: Default::default(),
@@ -104,19 +111,12 @@ impl Hub {
             packetizer: Default::default(),
             crc: Default::default(),
             lights: Leds::new(identity.buffer_words_log2),
+            pattern: Default::default(),
+            tester: BufferTester::new(identity.buffer_words_log2),
             ticks: Default::default(),
             running: Default::default(),
             bus: Default::default(),
-            build_id: Reading::new(registers::BUILD_ID),
-            link_code: Reading::new(registers::LINK),
-            token: Setting::new(registers::TOKEN),
-            run: Setting::new(registers::RUN),
-            dropped: Counter::new(registers::DROPPED_PACKETS),
-            level: Reading::new(registers::BUFFER_LEVEL),
-            capacity: Reading::new(registers::BUFFER_CAPACITY),
-            this_build: constant(identity.build_id),
-            this_link: constant(identity.link as u8),
-            this_capacity: constant(1 << identity.buffer_words_log2),
+            registers: CommonRegisters::new(identity),
         }
     }
 }
@@ -125,7 +125,7 @@ impl Logic for Hub {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(
-            self, clock, parser, pages, status, packetizer, crc, lights, token, run, dropped
+            self, clock, parser, pages, status, packetizer, crc, lights, pattern, tester
         );
         dff_setup!(self, clock, ticks, running);
 
@@ -135,31 +135,19 @@ impl Logic for Hub {
         self.bus.next.write_address = self.parser.address.val();
         self.bus.next.write = self.parser.write.val();
         self.bus.next.read_address = self.status.read_address.val();
-        self.bus.next.start = self.run.value.val().any() && !self.running.q.val();
+        self.bus.next.start = self.registers.run.val() && !self.running.q.val();
         self.bus.next.reset = self.reset.val();
 
         self.link.bus.next = self.bus.val();
-        self.build_id.bus.next = self.bus.val();
-        self.link_code.bus.next = self.bus.val();
-        self.token.bus.next = self.bus.val();
-        self.run.bus.next = self.bus.val();
-        self.dropped.bus.next = self.bus.val();
-        self.level.bus.next = self.bus.val();
-        self.capacity.bus.next = self.bus.val();
-        self.build_id.value.next = self.this_build.val();
-        self.link_code.value.next = self.this_link.val();
-        self.dropped.increment.next = self.pages.drop.val();
-        self.level.value.next = self.buffer_level.val();
-        self.capacity.value.next = self.this_capacity.val();
-        self.status.readback.next = self.link.readback.val()
-            | self.build_id.readback.val()
-            | self.link_code.readback.val()
-            | self.run.readback.val()
-            | self.dropped.readback.val()
-            | self.level.readback.val()
-            | self.capacity.readback.val();
+        self.link.testing.next = self.registers.implant.val();
+        self.registers.clock.next = self.clock.val();
+        self.registers.bus.next = self.bus.val();
+        self.registers.drop.next = self.pages.drop.val();
+        self.registers.buffer_level.next = self.buffer_level.val();
+        self.registers.buffer_test_result.next = self.tester.result.val();
+        self.status.readback.next = self.link.readback.val() | self.registers.readback.val();
 
-        self.running.d.next = self.run.value.val().any();
+        self.running.d.next = self.registers.run.val();
         self.link.running.next = self.running.q.val();
         if self.bus.val().start {
             self.ticks.d.next = 0.into();
@@ -168,14 +156,21 @@ impl Logic for Hub {
         }
 
         self.pages.reset.next = self.reset.val();
-        self.pages.payload.next = self.link.payload.val();
+        if self.registers.pattern.val() {
+            self.pages.payload.next = self.pattern.payload.val();
+        } else {
+            self.pages.payload.next = self.link.payload.val();
+        }
+        self.pattern.enable.next = self.registers.pattern.val() && self.running.q.val();
+        self.pattern.busy.next = self.pages.outbox.pending.val();
         self.pages.ticks.next = self.ticks.q.val();
-        self.pages.dropped.next = self.dropped.value.val().get_bits::<16>(0);
+        self.pages.dropped.next = self.registers.dropped.val();
         self.status.reset.next = self.reset.val();
         self.status.ticks.next = self.ticks.q.val();
-        self.status.dropped.next = self.dropped.value.val().get_bits::<16>(0);
-        self.status.token.next = self.token.value.val();
-        self.status.request.next = self.token.written.val()
+        self.status.dropped.next = self.registers.dropped.val();
+        self.status.token.next = self.registers.token.val();
+        self.status.request.next = self.registers.token_written.val()
+            || self.parser.nonsense.val()
             || (self.running.q.val()
                 && self.ticks.q.val().get_bits::<STATUS_INTERVAL_LOG2>(0) == 0);
 
@@ -184,7 +179,12 @@ impl Logic for Hub {
         Outbox::join(&mut self.pages.outbox, &mut self.packetizer.data);
         Outbox::join(&mut self.status.outbox, &mut self.packetizer.status);
         Source::<PacketWord>::join(&mut self.packetizer.words, &mut self.crc.packets);
-        Source::<Bits<16>>::link(&mut self.words, &mut self.crc.words);
+        Source::<Bits<16>>::join(&mut self.crc.words, &mut self.tester.from_hub);
+        Source::<Bits<16>>::link(&mut self.into_buffer, &mut self.tester.to_buffer);
+        Sink::<Bits<16>>::link(&mut self.out_of_buffer, &mut self.tester.from_buffer);
+        Source::<Bits<16>>::link(&mut self.to_host, &mut self.tester.to_transport);
+        self.clear_buffer.next = self.reset.val() || self.tester.clear_buffer.val();
+        self.tester.test.next = self.registers.buffer_test.val();
 
         self.lights.running.next = self.running.q.val();
         self.lights.locked.next = self.link.locked.val();

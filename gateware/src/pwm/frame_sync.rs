@@ -4,15 +4,15 @@ use super::Slot;
 use super::marker_hunter::MarkerHunter;
 use crate::math::Near;
 
-/// A slot whose place in the frame is known. It cannot wait.
+/// Where the latest slot belongs in the frame. It cannot wait.
 ///
 /// Only a frame that reaches its `last` slot has had its monitors verified.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Sample {
-    /// Width over period, in 65,536ths. It holds until the next strobe.
-    pub duty: Bits<16>,
-    /// Its place: electrodes from 0, then the monitors.
-    pub position: Bits<8>,
+    /// Its place in a group of four, of which the monitors are the last.
+    pub place: Bits<2>,
+    /// It starts the frame.
+    pub first: Bit,
     /// It ends the frame.
     pub last: Bit,
     /// The other fields are new.
@@ -40,6 +40,8 @@ pub struct FrameSync {
     pub slot: Signal<In, Slot>,
     /// The slots, while locked.
     pub sample: Signal<Out, Sample>,
+    /// The place of the slot that is being measured.
+    pub next_position: Signal<Out, Bits<8>>,
     /// Slots are being numbered.
     pub locked: Signal<Out, Bit>,
     /// More than one place in the frame looks like the monitors.
@@ -75,6 +77,7 @@ impl Default for FrameSync {
             load_hint: Default::default(),
             slot: Default::default(),
             sample: Default::default(),
+            next_position: Default::default(),
             locked: Default::default(),
             ambiguous: Default::default(),
             timing_fault: Default::default(),
@@ -112,6 +115,7 @@ impl Logic for FrameSync {
             on_electrode
         );
         self.sample.next = self.numbered.q.val();
+        self.next_position.next = self.position.q.val();
         self.locked.next = self.in_lock.q.val();
         self.ambiguous.next = self.hunter.ambiguous.val();
         self.duty.next = self.slot.val().duty;
@@ -152,8 +156,8 @@ impl Logic for FrameSync {
         if self.slot.val().measured {
             self.recent.d.next = (self.recent.q.val() << 8) | bit_cast::<32, 8>(self.level.val());
             self.position.d.next = self.position.q.val() + 1;
-            self.numbered.d.next.duty = self.duty.val();
-            self.numbered.d.next.position = self.position.q.val();
+            self.numbered.d.next.place = self.monitor.val().get_bits::<2>(0);
+            self.numbered.d.next.first = self.position.q.val() == 0;
             self.numbered.d.next.last = self.monitor.val() == 3;
             self.numbered.d.next.strobe = self.in_lock.q.val() && self.plausible.val();
         }

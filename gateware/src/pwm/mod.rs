@@ -12,9 +12,11 @@ use rust_hdl::prelude::*;
 use spikelink_protocol::pwm::registers;
 
 use self::packer::Packer;
+use crate::audio::{Dac, DacPins, Selector};
 use crate::cdc::Domains;
 use crate::control::{Counter, Reading, Setting};
 use crate::hub::LinkToHub;
+use crate::selftest::PwmImplant;
 use crate::stream::Source;
 use crate::tdc::{TIME_BITS, Tdc, TimedEdge};
 
@@ -41,17 +43,23 @@ pub struct PwmFrontEnd {
     pub domains: Domains,
     /// From the radio.
     pub pins: PwmPins,
+    /// To the audio converter.
+    pub dac: DacPins,
     /// To the hub.
     pub hub: LinkToHub,
     tdc: Tdc,
     meter: PulseMeter,
     sync: FrameSync,
     packer: Packer,
+    implant: PwmImplant,
+    selector: Selector,
+    converter: Dac,
     clock: Signal<Local, Clock>,
     flags: Signal<Local, State>,
     channels: Setting<8>,
     hint: Setting<16>,
     calibrate: Setting<1>,
+    packed: Setting<1>,
     state: Reading<4>,
     period: Reading<TIME_BITS>,
     pulses: Counter<32>,
@@ -64,16 +72,21 @@ impl Default for PwmFrontEnd {
         Self {
             domains: Default::default(),
             pins: Default::default(),
+            dac: Default::default(),
             hub: Default::default(),
             tdc: Default::default(),
             meter: Default::default(),
             sync: Default::default(),
             packer: Default::default(),
+            implant: Default::default(),
+            selector: Default::default(),
+            converter: Default::default(),
             clock: Default::default(),
             flags: Default::default(),
             channels: Setting::new(registers::CHANNELS),
             hint: Setting::new(registers::MONITOR_HINT),
             calibrate: Setting::new(registers::CALIBRATE),
+            packed: Setting::new(registers::PACKED),
             state: Reading::new(registers::STATE),
             period: Reading::new(registers::SLOT_PERIOD),
             pulses: Counter::new(registers::PULSES),
@@ -87,7 +100,9 @@ impl Logic for PwmFrontEnd {
     #[hdl_gen]
     fn update(&mut self) {
         self.clock.next = self.domains.system_clock.val();
-        clock!(self, clock, tdc, meter, sync, packer);
+        clock!(
+            self, clock, tdc, meter, sync, packer, implant, selector, converter, packed
+        );
         clock!(
             self,
             clock,
@@ -102,7 +117,9 @@ impl Logic for PwmFrontEnd {
         self.tdc.capture_clock.next = self.domains.capture_clock.val();
         self.tdc.capture_reset.next = self.domains.capture_reset.val();
         self.tdc.reset.next = self.domains.system_reset.val();
-        self.tdc.signal.next = self.pins.pulses.val();
+        self.implant.enable.next = self.hub.testing.val();
+        self.tdc.signal.next = (self.hub.testing.val() && self.implant.pulses.val())
+            || (!self.hub.testing.val() && self.pins.pulses.val());
         self.tdc.calibrate.next = self.calibrate.written.val();
 
         Source::<TimedEdge>::join(&mut self.tdc.edges, &mut self.meter.edges);
@@ -118,10 +135,21 @@ impl Logic for PwmFrontEnd {
         self.packer.running.next = self.hub.running.val();
         self.packer.locked.next = self.sync.locked.val();
         self.packer.channels.next = self.channels.value.val();
+        self.packer.packed.next = self.packed.value.val().any();
+        self.meter.hold.next = self.packer.busy.val();
+        self.packer.duty.next = self.meter.slot.val().duty;
         self.packer.period.next = self.meter.period.val();
         self.packer.sample.next = self.sync.sample.val();
         self.hub.payload.next = self.packer.payload.val();
         self.hub.locked.next = self.sync.locked.val();
+
+        DacPins::link(&mut self.dac, &mut self.converter.pins);
+        self.converter.reset.next = self.domains.system_reset.val();
+        self.selector.channel.next = self.sync.next_position.val();
+        self.converter.voice.next.coming = self.sync.locked.val() && self.selector.chosen.val();
+        self.converter.voice.next.outlet = self.selector.outlet.val();
+        self.converter.voice.next.strobe = self.meter.slot.val().measured;
+        self.converter.voice.next.value = self.meter.slot.val().duty;
 
         self.flags.next.calibrated = self.tdc.calibrated.val();
         self.flags.next.locked = self.sync.locked.val();
@@ -136,6 +164,8 @@ impl Logic for PwmFrontEnd {
         self.channels.bus.next = self.hub.bus.val();
         self.hint.bus.next = self.hub.bus.val();
         self.calibrate.bus.next = self.hub.bus.val();
+        self.packed.bus.next = self.hub.bus.val();
+        self.selector.bus.next = self.hub.bus.val();
         self.state.bus.next = self.hub.bus.val();
         self.period.bus.next = self.hub.bus.val();
         self.pulses.bus.next = self.hub.bus.val();
@@ -144,6 +174,8 @@ impl Logic for PwmFrontEnd {
         self.hub.readback.next = self.channels.readback.val()
             | self.hint.readback.val()
             | self.calibrate.readback.val()
+            | self.packed.readback.val()
+            | self.selector.readback.val()
             | self.state.readback.val()
             | self.period.readback.val()
             | self.pulses.readback.val()

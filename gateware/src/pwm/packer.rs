@@ -33,6 +33,10 @@ pub struct Packer {
     pub channels: Signal<In, Bits<8>>,
     pub period: Signal<In, Bits<TIME_BITS>>,
     pub sample: Signal<In, Sample>,
+    /// It and `period` must hold while `busy`.
+    pub duty: Signal<In, Bits<16>>,
+    pub packed: Signal<In, Bit>,
+    pub busy: Signal<Out, Bit>,
     pub payload: Signal<Out, Payload>,
     step: DFF<Step>,
     /// Words in the open packet; zero if none is open.
@@ -41,9 +45,14 @@ pub struct Packer {
     frames_kept: DFF<Bits<32>>,
     locks: DFF<Bits<8>>,
     was_locked: DFF<Bit>,
-    first_period: DFF<Bits<16>>,
+    /// What is left of the first duty of a packed group.
+    nibbles: DFF<Bits<12>>,
     slots: Signal<Local, Bits<8>>,
+    frame_words: Signal<Local, Bits<8>>,
+    /// A group has begun in this frame.
+    grouping: DFF<Bit>,
     kind: Constant<Bits<4>>,
+    packed_kind: Constant<Bits<4>>,
 }
 
 impl Default for Packer {
@@ -55,6 +64,9 @@ impl Default for Packer {
             channels: Default::default(),
             period: Default::default(),
             sample: Default::default(),
+            duty: Default::default(),
+            packed: Default::default(),
+            busy: Default::default(),
             payload: Default::default(),
             step: Default::default(),
             words: Default::default(),
@@ -62,9 +74,12 @@ impl Default for Packer {
             frames_kept: Default::default(),
             locks: Default::default(),
             was_locked: Default::default(),
-            first_period: Default::default(),
+            nibbles: Default::default(),
+            frame_words: Default::default(),
+            grouping: Default::default(),
             slots: Default::default(),
             kind: constant(kind::PWM_FRAMES),
+            packed_kind: constant(kind::PWM_PACKED_FRAMES),
         }
     }
 }
@@ -82,18 +97,25 @@ impl Logic for Packer {
             locks,
             was_locked
         );
-        dff_setup!(self, clock, first_period);
+        dff_setup!(self, clock, nibbles, grouping);
         self.was_locked.d.next = self.locked.val();
         if self.locked.val() && !self.was_locked.q.val() {
             self.locks.d.next = self.locks.q.val() + 1;
         }
 
         self.slots.next = self.channels.val() + 4;
-        self.payload.next.word = self.sample.val().duty;
+        self.payload.next.word = self.duty.val();
         self.payload.next.write = true;
         self.payload.next.keep = false;
         self.payload.next.close = false;
-        self.payload.next.kind = self.kind.val();
+        if self.packed.val() {
+            self.payload.next.kind = self.packed_kind.val();
+            self.frame_words.next = self.slots.val() - (self.slots.val() >> 2);
+        } else {
+            self.payload.next.kind = self.kind.val();
+            self.frame_words.next = self.slots.val();
+        }
+        self.busy.next = self.step.q.val() != Step::Wait;
 
         match self.step.q.val() {
             Step::Wait => {
@@ -106,13 +128,12 @@ impl Logic for Packer {
                     }
                 } else if self.sample.val().strobe {
                     self.payload.next.keep = self.frame_is_whole.q.val();
-                    self.first_period.d.next = self.period.val().get_bits::<16>(6);
                     if self.words.q.val().any() {
                         self.step.d.next = Step::Duty;
                     }
-                    if self.sample.val().position == 0
+                    if self.sample.val().first
                         && (self.words.q.val() == 0
-                            || self.words.q.val() + bit_cast::<9, 8>(self.slots.val()) > 256)
+                            || self.words.q.val() + bit_cast::<9, 8>(self.frame_words.val()) > 256)
                     {
                         self.step.d.next = Step::Close;
                     }
@@ -124,7 +145,7 @@ impl Logic for Packer {
                 self.step.d.next = Step::Period;
             }
             Step::Period => {
-                self.payload.next.word = self.first_period.q.val();
+                self.payload.next.word = self.period.val().get_bits::<16>(6);
                 self.step.d.next = Step::NumberLow;
             }
             Step::NumberLow => {
@@ -136,12 +157,23 @@ impl Logic for Packer {
                 self.step.d.next = Step::Duty;
             }
             Step::Duty => {
+                if self.packed.val() && self.sample.val().place == 0 {
+                    self.payload.next.write = false;
+                    self.nibbles.d.next = self.duty.val().get_bits::<12>(4);
+                    self.grouping.d.next = true;
+                } else if self.grouping.q.val() {
+                    self.payload.next.word = (self.duty.val() & 0xfff0)
+                        | bit_cast::<16, 4>(self.nibbles.q.val().get_bits::<4>(8));
+                    self.nibbles.d.next = self.nibbles.q.val() << 4;
+                    self.grouping.d.next = !self.sample.val().last;
+                }
                 self.frame_is_whole.d.next = self.sample.val().last;
                 self.step.d.next = Step::Wait;
             }
             Step::Close => {
                 self.payload.next.write = false;
                 self.payload.next.close = true;
+                self.grouping.d.next = false;
                 self.step.d.next = Step::Shape;
             }
             Step::Abandon => {

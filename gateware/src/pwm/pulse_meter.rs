@@ -41,6 +41,8 @@ pub struct PulseMeter {
     pub edges: Sink<TimedEdge>,
     /// The alignment is known to be right, so a failure is the signal's fault.
     pub hold_alignment: Signal<In, Bit>,
+    /// Keeps the duty and the period as they are, by taking no edges.
+    pub hold: Signal<In, Bit>,
     /// The result.
     pub slot: Signal<Out, Slot>,
     /// A pulse has ended, in rhythm or not.
@@ -83,7 +85,7 @@ impl Logic for PulseMeter {
             silence,
             broken
         );
-        self.edges.ready.next = self.stage.q.val() == Stage::AwaitEdge;
+        self.edges.ready.next = self.stage.q.val() == Stage::AwaitEdge && !self.hold.val();
         self.slot.next.duty = self.divider.fraction.val();
         self.slot.next.measured = self.divider.done.val();
         self.slot.next.broken = self.broken.q.val();
@@ -108,7 +110,7 @@ impl Logic for PulseMeter {
 
         match self.stage.q.val() {
             Stage::AwaitEdge => {
-                if self.edges.valid.val() {
+                if self.edges.valid.val() && !self.hold.val() {
                     self.high.d.next = self.edges.data.val().rising;
                     self.last_edge.d.next = self.edges.data.val().stamp;
                     self.width.d.next = self.edges.data.val().stamp - self.last_edge.q.val();

@@ -18,7 +18,7 @@ pub mod transport;
 pub use decode::Decoder;
 use event::Output;
 pub use event::{Cause, Event, Gap, RawFrame, Samples, Sink, Spike};
-pub use receiver::{Receiver, Remote};
+pub use receiver::{Receiver, Remote, selftest};
 pub use recording::{Recording, paths};
 pub use settings::{Channel, Content, FskSettings, PwmSettings, RawSettings, Settings};
 pub use stream_file::StreamFile;

@@ -35,6 +35,8 @@ register_map! {
     BAD_FRAMES @ 29: 24, Counter;
     /// Times that the packets' rhythm was lost.
     LOCK_LOSSES @ 30: 16, Counter;
+    /// The ADC's data lines that have been high (bits 0 to 9) and low (10 to 19) in this recording.
+    ADC_LINES @ 31: 20, Reading;
 }
 
 /// The bits of [`MODE`].

@@ -21,6 +21,8 @@ register_map! {
     TIMING_FAULTS @ 22: 16, Counter;
     /// Locks lost to a monitor that jumped, or a duty beyond the clamps.
     MONITOR_FAULTS @ 23: 16, Counter;
+    /// Sends 12 bits of each duty, not 16.
+    PACKED @ 24: 1, Setting(0);
 }
 
 /// The bits of [`STATE`].

@@ -21,6 +21,8 @@ pub const SYNC: u16 = u16::from_le_bytes(*b"SL");
 pub const VERSION: u8 = 1;
 /// Words before the payload.
 pub const HEADER_WORDS: usize = 8;
+/// Bytes in a packet besides its payload.
+pub const OVERHEAD_BYTES: usize = 2 * HEADER_WORDS + 4;
 /// The longest payload.
 pub const MAX_PAYLOAD_WORDS: usize = 256;
 /// The rate of the clock behind [`Packet::ticks`].
@@ -39,6 +41,10 @@ pub mod kind {
     pub const PWM_FRAMES: u8 = 1;
     /// See [`Frame`](crate::fsk::Frame).
     pub const FSK_FRAME: u8 = 2;
+    /// [`Frames`](crate::pwm::Frames) with 12 bits to a duty.
+    pub const PWM_PACKED_FRAMES: u8 = 3;
+    /// Words of the [self-test](crate::selftest)'s pattern.
+    pub const PATTERN: u8 = 4;
 }
 
 /// One packet whose CRC is right.

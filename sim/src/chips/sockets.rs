@@ -2,9 +2,12 @@
 
 use anyhow::{Context, Result};
 
+use super::ad5664r::{Ad5664r, Update};
+use super::ftdi::Ftdi;
 use super::fx2::{self, Fx2};
 use super::sdram::{self, Command, Sdram};
 use crate::verilated::{ClockPin, Model, Pin, PinValue};
+use crate::wires::{BrokenWire, Harness, Wires};
 
 /// A bidirectional bus, from the other chip's side.
 struct Bus<T> {
@@ -13,24 +16,32 @@ struct Bus<T> {
     fpga_drives: Pin<u8>,
     /// What an undriven bus reads as: nothing that could pass for the last word.
     floating: T,
+    harness: Harness,
 }
 
-impl<T: PinValue> Bus<T> {
-    fn new(model: &Model, name: &str, floating: T) -> Self {
+impl<T: PinValue + Into<u16> + TryFrom<u16>> Bus<T> {
+    fn new(model: &Model, name: &str, floating: T, harness: Harness) -> Self {
         Bus {
             to_fpga: model.pin(&format!("{name}_in")),
             from_fpga: model.pin(&format!("{name}_out")),
             fpga_drives: model.pin(&format!("{name}_driven")),
             floating,
+            harness,
         }
     }
 
     fn get(&self) -> Option<T> {
-        self.fpga_drives.is_high().then(|| self.from_fpga.get())
+        self.fpga_drives
+            .is_high()
+            .then(|| self.carry(self.from_fpga.get()))
     }
 
     fn set(&self, value: Option<T>) {
-        self.to_fpga.set(value.unwrap_or(self.floating));
+        self.to_fpga.set(self.carry(value.unwrap_or(self.floating)));
+    }
+
+    fn carry(&self, value: T) -> T {
+        T::try_from(self.harness.carry(value.into())).unwrap_or(value)
     }
 }
 
@@ -42,11 +53,12 @@ pub struct SdramSocket {
     dqm: Pin<u8>,
     ba: Pin<u8>,
     a: Pin<u16>,
+    address_harness: Harness,
     dq: Bus<u16>,
 }
 
 impl SdramSocket {
-    pub fn new(model: &Model) -> Self {
+    pub fn new(model: &Model, broken: &[BrokenWire]) -> Self {
         let pin = |name| model.pin(&format!("sdram_{name}"));
         SdramSocket {
             chip: Sdram::default(),
@@ -56,18 +68,27 @@ impl SdramSocket {
             dqm: pin("dqm"),
             ba: pin("ba"),
             a: model.pin("sdram_a"),
-            dq: Bus::new(model, "sdram_dq", 0xa5a5),
+            address_harness: Harness::of(Wires::SdramAddress, broken),
+            dq: Bus::new(
+                model,
+                "sdram_dq",
+                0xa5a5,
+                Harness::of(Wires::SdramData, broken),
+            ),
         }
     }
 
     #[inline]
     pub fn update(&mut self, now_ps: u64) -> Result<()> {
         if self.clk.rose() {
+            let address = self
+                .address_harness
+                .carry(u16::from(self.ba.get()) << 11 | self.a.get());
             let inputs = sdram::Inputs {
                 enabled: self.cke.is_high(),
                 command: Command::decode(self.command.each_ref().map(Pin::is_high)),
-                bank: self.ba.get().into(),
-                address: self.a.get(),
+                bank: (address >> 11).into(),
+                address: address & 0x7ff,
                 mask: self.dqm.get(),
                 data: self.dq.get(),
             };
@@ -93,7 +114,7 @@ pub struct Fx2Socket {
 }
 
 impl Fx2Socket {
-    pub fn new(model: &Model) -> Self {
+    pub fn new(model: &Model, broken: &[BrokenWire]) -> Self {
         let pin = |name| model.pin(&format!("fx2_{name}"));
         Fx2Socket {
             chip: Fx2::default(),
@@ -105,7 +126,7 @@ impl Fx2Socket {
             fifoadr: pin("fifoadr"),
             flaga: pin("flaga"),
             flagb: pin("flagb"),
-            fd: Bus::new(model, "fx2_fd", 0xa5),
+            fd: Bus::new(model, "fx2_fd", 0xa5, Harness::of(Wires::Fx2Data, broken)),
         }
     }
 
@@ -125,6 +146,61 @@ impl Fx2Socket {
             self.flaga.set(outputs.has_data.into());
             self.flagb.set(outputs.has_room.into());
             self.fd.set(outputs.data);
+        }
+        Ok(())
+    }
+}
+
+pub struct FtdiSocket {
+    pub chip: Ftdi,
+    rx: Pin<u8>,
+    tx: Pin<u8>,
+}
+
+impl FtdiSocket {
+    pub fn new(model: &Model, baud: u32) -> Self {
+        FtdiSocket {
+            chip: Ftdi::new(baud),
+            rx: model.pin("uart_rx"),
+            tx: model.pin("uart_tx"),
+        }
+    }
+
+    #[inline]
+    pub fn update(&mut self, now_ps: u64) {
+        self.rx
+            .set(self.chip.update(now_ps, self.tx.is_high()).into());
+    }
+}
+
+pub struct DacSocket {
+    /// Every update so far, if they are being kept.
+    pub updates: Option<Vec<Update>>,
+    chip: Ad5664r,
+    sclk: ClockPin,
+    sync_n: Pin<u8>,
+    din: Pin<u8>,
+}
+
+impl DacSocket {
+    pub fn new(model: &Model) -> Self {
+        DacSocket {
+            updates: None,
+            chip: Ad5664r::default(),
+            sclk: ClockPin::new(model.pin("dac_sclk")),
+            sync_n: model.pin("dac_sync_n"),
+            din: model.pin("dac_din"),
+        }
+    }
+
+    #[inline]
+    pub fn update(&mut self, now_ps: u64) -> Result<()> {
+        self.chip.sync(now_ps, self.sync_n.is_high())?;
+        if self.sclk.fell() {
+            let update = self.chip.clock(now_ps, self.din.is_high())?;
+            self.updates
+                .iter_mut()
+                .for_each(|updates| updates.extend(update));
         }
         Ok(())
     }

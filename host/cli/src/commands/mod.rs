@@ -3,6 +3,7 @@
 mod build;
 mod files;
 mod hardware;
+mod selftest;
 #[cfg(feature = "simulator")]
 mod simulate;
 
@@ -19,6 +20,8 @@ pub enum Command {
     Files(files::Command),
     /// Synthesise, route and check a bitstream
     Build(build::Build),
+    /// Test a board stage by stage, with no implant
+    Selftest(selftest::Selftest),
 }
 
 impl Command {
@@ -29,6 +32,7 @@ impl Command {
             Command::Hardware(command) => command.run(),
             Command::Files(command) => command.run(),
             Command::Build(command) => command.run(),
+            Command::Selftest(command) => command.run(),
         }
     }
 }

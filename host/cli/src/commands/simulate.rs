@@ -25,11 +25,11 @@ impl Simulate {
         let (link, pwm) = (self.design.link, &mut self.settings.pwm);
         self.source.check(link)?;
         pwm.electrodes = pwm.electrodes.or(self.source.electrodes());
-        let settings = self
+        let mut settings = self
             .settings
             .settings(link, self.source.capture_rate_hz()?)?;
         self.session.output.check()?;
-        let (stimulus, length) = self.source.open(&settings)?;
+        let (stimulus, length) = self.source.open(&mut settings)?;
         let board = self
             .bench
             .power_up(self.design.board, stimulus, self.source.seed)?;

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use spikelink_boards::Board;
 use spikelink_implant::Span;
+use spikelink_protocol::uart;
 use spikelink_sim::delay_line::{self, Corner};
 use spikelink_sim::{Setup, SimulatedBoard, Stimulus, Trace, picoseconds};
 
@@ -16,6 +17,9 @@ pub struct BenchArgs {
     /// The host stops reading for a while; may be repeated
     #[arg(long, value_name = "AT:SECONDS", value_parser = span)]
     usb_stall: Vec<Span>,
+    /// cu: the UART's rate
+    #[arg(long, value_name = "RATE", default_value_t = uart::DEFAULT_BAUD, value_parser = baud)]
+    baud: u32,
     /// pwm: the speed of the FPGA's carry chain
     #[arg(long, default_value = "slow", value_parser = one_of(Corner::ALL, Corner::name))]
     corner: Corner,
@@ -36,13 +40,20 @@ impl BenchArgs {
                 ..Default::default()
             },
             stalls_ps: self.usb_stall.iter().map(in_picoseconds).collect(),
+            baud: self.baud,
             trace: self.trace.clone().map(|path| Trace {
                 path,
                 span_ps: in_picoseconds(&self.trace_span),
             }),
+            ..Setup::default()
         };
         SimulatedBoard::new(board, stimulus, setup)
     }
+}
+
+fn baud(text: &str) -> Result<u32, &'static str> {
+    let baud = text.parse().ok().filter(|&baud| uart::supports(baud));
+    baud.ok_or("expected 115200 to 12000000, within 2% of 60 MHz over a whole number")
 }
 
 fn in_picoseconds(span: &Span) -> Range<u64> {

@@ -3,9 +3,11 @@
 mod bench;
 mod fsk;
 mod pwm;
+mod selftest;
 mod source;
 
 pub use bench::BenchArgs;
+pub use selftest::SelftestArgs;
 pub use source::SourceArgs;
 
 use spikelink_implant::Span;

@@ -40,12 +40,19 @@ pub struct PwmArgs {
 }
 
 impl PwmArgs {
-    pub fn open(&self, source: &SourceArgs, settings: &PwmSettings) -> Result<(Stimulus, Length)> {
+    pub fn open(
+        &self,
+        source: &SourceArgs,
+        settings: &mut PwmSettings,
+    ) -> Result<(Stimulus, Length)> {
         if let Some(path) = &self.edges {
-            let length = source.length(self.check_edges(path, source.limit_s())?);
+            let (seconds, pulses) = self.survey(path, source.limit_s())?;
+            settings.slot_rate_hz = Some(pulses as f64 / seconds).filter(|rate| rate.is_finite());
+            let length = source.length(Some(seconds));
             let edges = edges::open(path, self.edges_signal.as_deref())?;
             return Ok((stimulus(edges, source.limit_s(), &source.dropout), length));
         }
+        settings.slot_rate_hz = self.slot_rate;
         let tissue = source.tissue(settings.electrodes)?;
         let implant = pwm::Implant::new(self.config(source, settings), tissue.electrodes);
         let edges = implant.map_err(Misuse::from)?;
@@ -55,12 +62,13 @@ impl PwmArgs {
         ))
     }
 
-    /// Reads the file through, and returns its length. That is far quicker than simulating it, and
-    /// a bad line then costs no wait and no recording.
-    fn check_edges(&self, path: &Path, limit_s: f64) -> Result<Option<f64>> {
+    /// Reads the file through, and returns its length and its pulses. That is far quicker than
+    /// simulating it, and a bad line then costs no wait and no recording.
+    fn survey(&self, path: &Path, limit_s: f64) -> Result<(f64, u64)> {
         let edges = edges::open(path, self.edges_signal.as_deref())?;
-        let last = pwm::until(edges, limit_s).try_fold(None, |_, edge| edge.map(Some))?;
-        Ok(last.map(|edge| edge.time_ps as f64 / 1e12))
+        pwm::until(edges, limit_s).try_fold((0.0, 0), |(_, pulses), edge| {
+            edge.map(|edge| (edge.time_ps as f64 / 1e12, pulses + u64::from(edge.level)))
+        })
     }
 
     fn config(&self, source: &SourceArgs, settings: &PwmSettings) -> pwm::Config {

@@ -80,11 +80,12 @@ impl SourceArgs {
         self.channels.filter(|_| self.signal.is_none())
     }
 
-    pub fn open(&self, settings: &Settings) -> Result<(Stimulus, Length)> {
+    /// Also tells `settings` the source's rate, which a real receiver would measure beforehand.
+    pub fn open(&self, settings: &mut Settings) -> Result<(Stimulus, Length)> {
         match settings {
             Settings::Pwm(settings) => self.pwm.open(self, settings),
             Settings::Fsk(settings) => self.fsk.open(self, settings),
-            _ => bail!("the {} link cannot be simulated", settings.link()),
+            other => bail!("the {} link cannot be simulated", other.link()),
         }
     }
 

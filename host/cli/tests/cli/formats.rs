@@ -35,7 +35,14 @@ fn a_version_1_fsk_stream_decodes() {
     let sandbox = decode("fsk-v1.bin");
     sandbox.succeed("export out --format csv -o spikes.csv");
     let csv = String::from_utf8(sandbox.read("spikes.csv")).unwrap();
-    let rows: Vec<Vec<_>> = csv.lines().skip(1).map(|row| row.split(',').collect()).collect();
+    let rows: Vec<Vec<_>> = csv
+        .lines()
+        .skip(1)
+        .map(|row| row.split(',').collect())
+        .collect();
     let [row] = &rows[..] else { panic!("{csv}") };
-    assert_eq!([row[0], row[2], row[3], row[13]], ["40", "1", "-80.357", "0.000"]);
+    assert_eq!(
+        [row[0], row[2], row[3], row[13]],
+        ["40", "1", "-80.357", "0.000"]
+    );
 }

@@ -2,7 +2,7 @@ use anyhow::{Context, Result};
 use spikelink_protocol::pwm::air::{MONITORS, NOMINAL_SLOT_RATE_HZ};
 use spikelink_protocol::pwm::{Frames, registers};
 use spikelink_protocol::registers::Status;
-use spikelink_protocol::stream::{Packet, kind};
+use spikelink_protocol::stream::Packet;
 
 use super::timeline::{Arrival, Timeline};
 use super::{End, LinkDecoder};
@@ -15,6 +15,7 @@ pub struct PwmDecoder {
     expected: Option<(u8, u32)>,
     /// The first packet of a lock, until the second tells its frames' period precisely.
     held: Option<Arrival>,
+    duties: Vec<u16>,
     counts: Vec<i16>,
 }
 
@@ -26,6 +27,7 @@ impl PwmDecoder {
             timeline: Timeline::new(slots as f64 / NOMINAL_SLOT_RATE_HZ),
             expected: None,
             held: None,
+            duties: Vec::new(),
             counts: Vec::new(),
         }
     }
@@ -63,8 +65,8 @@ impl PwmDecoder {
 
 impl LinkDecoder for PwmDecoder {
     fn packet(&mut self, packet: &Packet, loss: Option<Cause>, sink: &mut dyn Sink) -> Result<()> {
-        let frames = Frames::from_payload(packet.payload)
-            .filter(|frames| packet.kind == kind::PWM_FRAMES && frames.slots == self.slots)
+        let frames = Frames::from_packet(packet)
+            .filter(|frames| frames.slots == self.slots)
             .with_context(|| format!("a packet does not hold frames of {} slots", self.slots))?;
         let number_after = frames.number.wrapping_add(frames.count() as u32);
         let missing = match self.expected.replace((frames.lock, number_after)) {
@@ -86,10 +88,12 @@ impl LinkDecoder for PwmDecoder {
             missing: missing.map(u64::from),
             cause: loss.filter(|_| !relocked).unwrap_or(Cause::SignalLost),
         };
+        self.duties.clear();
+        frames.unpack(&mut self.duties);
         self.counts.clear();
         // A duty of one half is zero volts.
         self.counts
-            .extend(frames.duties.iter().map(|&duty| (duty ^ 0x8000) as i16));
+            .extend(self.duties.iter().map(|&duty| (duty ^ 0x8000) as i16));
         match missing {
             Some(_) => self.deliver(&arrival, sink)?,
             None => self.held = Some(arrival),

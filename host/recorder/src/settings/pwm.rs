@@ -18,6 +18,9 @@ pub struct PwmSettings {
     pub span_v: f64,
     /// The duties of VBG and VT, if known. Needed only when electrodes imitate the monitors.
     pub monitor_duties: Option<[f64; 2]>,
+    /// The slot rate to plan for on a slow transport, if no implant is there to measure.
+    #[serde(skip)]
+    pub slot_rate_hz: Option<f64>,
 }
 
 impl Default for PwmSettings {
@@ -27,6 +30,7 @@ impl Default for PwmSettings {
             gain_db: pwm::air::DEFAULT_GAIN_DB,
             span_v: pwm::air::DEFAULT_SPAN_V,
             monitor_duties: None,
+            slot_rate_hz: None,
         }
     }
 }
@@ -79,6 +83,7 @@ impl PwmSettings {
         vec![
             (pwm::registers::CHANNELS, self.electrodes as u32),
             (pwm::registers::MONITOR_HINT, vbg << 8 | vt),
+            (pwm::registers::PACKED, 0),
             // The chain's delays follow the temperature, so an old calibration is not reused.
             (pwm::registers::CALIBRATE, 1),
         ]

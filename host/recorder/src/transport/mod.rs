@@ -29,6 +29,17 @@ pub trait Transport {
 
     /// The time since it was opened, as the receiver lives it. Time-outs are measured with this.
     fn elapsed(&self) -> Duration;
+
+    /// How long a silence means that no answer is coming. A receiver answers within 2 ms; the rest
+    /// is for the operating system.
+    fn patience(&self) -> Duration {
+        Duration::from_millis(250)
+    }
+
+    /// The most that it carries, if a link could need more.
+    fn bytes_per_second(&self) -> Option<f64> {
+        None
+    }
 }
 
 impl<T: Transport + ?Sized> Transport for Box<T> {
@@ -42,5 +53,13 @@ impl<T: Transport + ?Sized> Transport for Box<T> {
 
     fn elapsed(&self) -> Duration {
         (**self).elapsed()
+    }
+
+    fn patience(&self) -> Duration {
+        (**self).patience()
+    }
+
+    fn bytes_per_second(&self) -> Option<f64> {
+        (**self).bytes_per_second()
     }
 }

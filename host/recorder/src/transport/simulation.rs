@@ -1,6 +1,7 @@
 use std::time::Duration;
 
 use anyhow::Result;
+use spikelink_protocol::uart;
 use spikelink_sim::{SimulatedBoard, picoseconds};
 
 use super::{Flow, Transport};
@@ -27,6 +28,9 @@ impl Simulation {
 
 impl Transport for Simulation {
     fn send(&mut self, bytes: &[u8]) -> Result<()> {
+        if self.board.baud().is_some() {
+            self.board.send(&uart::PREAMBLE);
+        }
         self.board.send(bytes);
         Ok(())
     }
@@ -41,6 +45,14 @@ impl Transport for Simulation {
                 Flow::Open
             }
         })
+    }
+
+    fn bytes_per_second(&self) -> Option<f64> {
+        self.board.baud().map(uart::bytes_per_second)
+    }
+
+    fn patience(&self) -> Duration {
+        Duration::from_millis(15)
     }
 
     fn elapsed(&self) -> Duration {

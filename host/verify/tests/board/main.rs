@@ -1,12 +1,15 @@
 //! The generated Verilog, tested through the pins of a simulated board.
 
+mod audio;
 mod buffer;
 mod control;
 mod frame_sync;
 mod fsk;
 mod raw;
+mod selftest;
 mod stream;
 mod tdc;
+mod uart;
 
 use spikelink_verify::pwm::{Score, Train};
 use spikelink_verify::{Outcome, Run};

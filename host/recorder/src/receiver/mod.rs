@@ -1,3 +1,8 @@
+//! Drives the gateware through a transport.
+
+mod budget;
+pub mod selftest;
+
 use std::ops::ControlFlow;
 use std::sync::mpsc;
 use std::time::Duration;
@@ -9,10 +14,10 @@ use spikelink_protocol::{Link, command, pwm};
 
 use crate::{Flow, Settings, Transport};
 
-/// A running receiver speaks every 10 ms, and any receiver answers within 2.
-const PATIENCE: Duration = Duration::from_millis(250);
 /// A full buffer may stand before an answer.
 const LONGEST_ANSWER: Duration = Duration::from_secs(10);
+/// Eight frames of the most electrodes at the lowest rate.
+const LONGEST_LOCK: Duration = Duration::from_millis(20);
 const REQUESTS: usize = 3;
 
 /// The gateware, at the other end of a transport.
@@ -37,18 +42,31 @@ impl Remote {
 impl<T: Transport> Receiver<T> {
     /// Stops whatever the receiver was doing, and discards what it had buffered.
     pub fn connect(transport: T) -> Result<Receiver<T>> {
+        let mut receiver = Self::unconnected(transport);
+        receiver.stop(0)?;
+        Ok(receiver)
+    }
+
+    fn unconnected(transport: T) -> Receiver<T> {
         let (sender, remote_writes) = mpsc::channel();
-        let mut receiver = Receiver {
+        Receiver {
             transport,
             token: 0,
             remote: Remote(sender),
             remote_writes,
-        };
-        receiver.write(registers::RUN, 0)?;
-        // The buffer could hold an echo of one token from an earlier host, but not of two.
-        receiver.status()?;
-        receiver.status()?;
-        Ok(receiver)
+        }
+    }
+
+    /// Ends any recording, and leaves only these self-tests on.
+    fn stop(&mut self, tests: u32) -> Result<()> {
+        // The buffer could hold an echo of one token from an earlier host, but not of two. The
+        // second round also repeats commands that were lost while the line's rate was found.
+        for _ in 0..2 {
+            self.write(registers::RUN, 0)?;
+            self.write(registers::TEST, tests)?;
+            self.status()?;
+        }
+        Ok(())
     }
 
     /// A handle for other threads.
@@ -71,7 +89,8 @@ impl<T: Transport> Receiver<T> {
         self.synchronise(|_| Ok(()))
     }
 
-    /// Applies and verifies the settings, and waits until the front end is ready.
+    /// Applies and verifies the settings, and waits until the front end is ready. Fails if the
+    /// stream would not fit through the transport.
     pub fn configure(&mut self, settings: &Settings) -> Result<()> {
         settings.validate()?;
         let wanted = settings.link();
@@ -81,31 +100,74 @@ impl<T: Transport> Receiver<T> {
             bail!("the board's bitstream is for {found}; run `spikelink flash --link {wanted}`");
         }
 
-        let values = settings.register_values();
-        for &(register, value) in &values {
+        self.apply(settings)?;
+        let Some(capacity) = self.transport.bytes_per_second() else {
+            return Ok(());
+        };
+        match settings {
+            Settings::Pwm(pwm) => {
+                let rate_hz = self
+                    .measure_slot_rate()?
+                    .or(pwm.slot_rate_hz)
+                    .unwrap_or(pwm::air::NOMINAL_SLOT_RATE_HZ);
+                let packed = budget::pwm_needs_packing(pwm.electrodes, rate_hz, capacity)?;
+                self.write_verified(&[(pwm::registers::PACKED, packed.into())])
+            }
+            // Nobody knows beforehand how often another transmitter sends.
+            Settings::Fsk(fsk) if fsk.raw.is_some() => Ok(()),
+            Settings::Fsk(_) => budget::check_fsk(capacity),
+        }
+    }
+
+    fn apply(&mut self, settings: &Settings) -> Result<()> {
+        self.write_verified(&settings.register_values())?;
+        if settings.link() == Link::Pwm {
+            let calibrated = |status: &Status| {
+                status.flag(pwm::registers::STATE, pwm::registers::state::CALIBRATED)
+            };
+            ensure!(
+                calibrated(&self.wait_for(self.transport.patience(), calibrated)?),
+                "the TDC cannot calibrate: its ring oscillator is stopped or locked to the clock; \
+                 build the bitstream with another --seed"
+            );
+        }
+        Ok(())
+    }
+
+    fn write_verified(&mut self, values: &[(Register, u32)]) -> Result<()> {
+        for &(register, value) in values {
             self.write(register, value)?;
         }
-        let mut status = self.status()?;
-        for (register, value) in values {
+        let status = self.status()?;
+        for &(register, value) in values {
             ensure!(
                 status.get(register) == value,
                 "the receiver's {} register did not take its value; check the wiring to the host",
                 register.name
             );
         }
-
-        let deadline = self.transport.elapsed() + PATIENCE;
-        while wanted == Link::Pwm
-            && !status.flag(pwm::registers::STATE, pwm::registers::state::CALIBRATED)
-        {
-            ensure!(
-                self.transport.elapsed() < deadline,
-                "the TDC cannot calibrate: its ring oscillator is stopped or locked to the clock; \
-                 build the bitstream with another --seed"
-            );
-            status = self.status()?;
-        }
         Ok(())
+    }
+
+    /// The rate of an implant that is already sending.
+    fn measure_slot_rate(&mut self) -> Result<Option<f64>> {
+        use pwm::registers::{PULSES, SLOT_PERIOD, STATE, state::LOCKED};
+        let status = self.wait_for(LONGEST_LOCK, |status| {
+            status.flag(STATE, LOCKED) || status.get(PULSES) == 0
+        })?;
+        let period_s = f64::from(status.get(SLOT_PERIOD)) * pwm::TDC_UNIT_S;
+        Ok(status.flag(STATE, LOCKED).then(|| period_s.recip()))
+    }
+
+    /// The first status that is `ready`, or the last one within `patience`.
+    fn wait_for(&mut self, patience: Duration, ready: impl Fn(&Status) -> bool) -> Result<Status> {
+        let deadline = self.transport.elapsed() + patience;
+        loop {
+            let status = self.status()?;
+            if ready(&status) || self.transport.elapsed() >= deadline {
+                return Ok(status);
+            }
+        }
     }
 
     /// Records until the signal ends or `consume` breaks, then collects what is still buffered.
@@ -150,7 +212,7 @@ impl<T: Transport> Receiver<T> {
         for _ in 0..REQUESTS {
             self.write(registers::TOKEN, self.token.into())?;
             let mut heard_at = self.transport.elapsed();
-            while self.transport.elapsed() < deadline.min(heard_at + PATIENCE) {
+            while self.transport.elapsed() < deadline.min(heard_at + self.transport.patience()) {
                 bytes.clear();
                 self.transport.receive(&mut bytes)?;
                 if !bytes.is_empty() {

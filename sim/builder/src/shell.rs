@@ -2,24 +2,34 @@
 
 use spikelink_gateware::verilog::{Port, PortDirection};
 
+/// A design, and how a bench reaches it.
+#[derive(Clone)]
 pub struct Model {
+    /// A C identifier.
     pub name: String,
+    /// Its top module is `top`.
     pub verilog: String,
+    /// The ports of that module.
     pub ports: Vec<Port>,
+    /// Other nets to bring out.
     pub probes: Vec<Probe>,
-    /// The instance of `BidirectionalPads` behind each bidirectional port.
-    pub bus_pads: Vec<(&'static str, &'static str)>,
+    /// For each bidirectional port, the net that is high while the FPGA drives it.
+    pub bus_enables: Vec<(String, String)>,
 }
 
 /// A net inside a primitive's wrapper, brought out as a pin.
+#[derive(Clone)]
 pub struct Probe {
-    name: String,
+    /// The pin's name.
+    pub name: String,
     bits: usize,
-    path: String,
+    /// The net, from the top module.
+    pub path: String,
     driven: bool,
 }
 
 impl Probe {
+    /// An input of the model.
     pub fn drive(name: impl Into<String>, bits: usize, path: impl Into<String>) -> Probe {
         Probe {
             name: name.into(),
@@ -29,6 +39,7 @@ impl Probe {
         }
     }
 
+    /// An output of the model.
     pub fn watch(name: impl Into<String>, bits: usize, path: impl Into<String>) -> Probe {
         Probe {
             driven: false,
@@ -49,7 +60,7 @@ impl Model {
     /// The module `bench`. Verilator has two states only, so it splits each bidirectional port
     /// into what the other chip offers (`_in`), what the wires carry (`_out`) and whether the FPGA
     /// drives them (`_driven`).
-    pub fn shell(&self) -> String {
+    pub(crate) fn shell(&self) -> String {
         let wiring = self.wiring();
         let declare = |(direction, bits, name): &(_, usize, _)| match bits {
             1 => format!("    {direction} {name}"),
@@ -68,7 +79,12 @@ impl Model {
         )
     }
 
-    pub fn c_interface(&self) -> String {
+    /// Everything that the compiled model depends on.
+    pub(crate) fn fingerprint(&self) -> String {
+        self.shell() + &self.c_interface() + &self.verilog
+    }
+
+    pub(crate) fn c_interface(&self) -> String {
         let name = &self.name;
         let pins: Vec<_> = self
             .wiring()
@@ -97,14 +113,14 @@ impl Model {
                 PortDirection::Input => pins.push(("input", bits, pin)),
                 PortDirection::Output => pins.push(("output", bits, pin)),
                 PortDirection::Bidirectional => {
-                    let pads = self.bus_pads.iter().find(|pads| pads.0 == port.name);
-                    let (_, pads) = pads.expect("every bus names its pads");
+                    let bus = self.bus_enables.iter().find(|bus| bus.0 == port.name);
+                    let (_, enable) = bus.expect("every bus has an enable");
                     pins.push(("input", bits, format!("{pin}_in")));
                     pins.push(("output", bits, format!("{pin}_out")));
                     pins.push(("output", 1, format!("{pin}_driven")));
                     statements.extend([
                         format!("wire [{}:0] {pin};", bits - 1),
-                        format!("assign {pin}_driven = top.{pads}.sim_driving;"),
+                        format!("assign {pin}_driven = top.{enable};"),
                         format!("assign {pin} = {pin}_driven ? {bits}'bz : {pin}_in;"),
                         format!("assign {pin}_out = {pin};"),
                     ]);

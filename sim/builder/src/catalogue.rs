@@ -9,6 +9,7 @@ use spikelink_protocol::Link;
 
 use crate::shell::{Model, Probe};
 
+/// Every board, and the blocks that need a bench of their own.
 pub fn models() -> Vec<Model> {
     Design::all().map(board).chain([fsk_receiver()]).collect()
 }
@@ -22,11 +23,12 @@ fn fsk_receiver() -> Model {
         verilog: verilog::generate(&receiver, "top"),
         ports: verilog::ports(&receiver),
         probes: Vec::new(),
-        bus_pads: Vec::new(),
+        bus_enables: Vec::new(),
     }
 }
 
-fn board(design: Design) -> Model {
+/// A whole bitstream.
+pub fn board(design: Design) -> Model {
     let mut probes = vec![Probe::drive("transport_clock", 1, "clocks.pll.sim_clock")];
     if design.link == Link::Pwm {
         const LINE: &str = "front.tdc.capture.line";
@@ -35,15 +37,18 @@ fn board(design: Design) -> Model {
                 .map(|n| Probe::drive(format!("taps_{n}"), TAPS, format!("{LINE}.sim_taps_{n}"))),
         );
         probes.push(Probe::watch("calibrate", 1, format!("{LINE}.calibrate")));
+        probes.push(Probe::watch("line_input", 1, format!("{LINE}.signal")));
     }
     Model {
-        name: format!("{}_{}", design.link, design.board).replace('-', "_"),
+        name: design.identifier(),
         verilog: design.verilog(),
         ports: design.ports(),
         probes,
-        bus_pads: vec![
-            ("sdram$dq", "back.buffer.controller.phy.data_pads"),
-            ("fx2$fd", "back.bridge.phy.data_pads"),
-        ],
+        bus_enables: [
+            ("sdram$dq", "back.buffer.controller"),
+            ("fx2$fd", "back.bridge"),
+        ]
+        .map(|(port, owner)| (port.into(), format!("{owner}.phy.data_pads.sim_driving")))
+        .into(),
     }
 }

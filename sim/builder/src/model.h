@@ -1,10 +1,11 @@
-// The C interface to one Verilated model; src/verilated.rs is its other half.
+// The C interface to one Verilated model; the simulator's verilated.rs is its other half.
 // The including file defines MODEL, API and PINS.
 
 #include <cstdint>
 #include <cstring>
 #include <memory>
 
+#include "verilated_cov.h"
 #include "verilated_vcd_c.h"
 
 namespace {
@@ -15,10 +16,11 @@ struct Instance {
     std::unique_ptr<VerilatedVcdC> trace;
 };
 
-Instance* create() {
+Instance* create(const char* argument) {
     auto* instance = new Instance;
     instance->context.threads(1);
     instance->context.traceEverOn(true);
+    instance->context.commandArgs(1, &argument);
     instance->model = std::make_unique<MODEL>(&instance->context, "");
     return instance;
 }
@@ -46,8 +48,13 @@ bool open_trace(Instance* instance, const char* path) {
 
 void dump_trace(Instance* instance, uint64_t time_ps) { instance->trace->dump(time_ps); }
 
+void write_coverage(Instance* instance, const char* path) {
+    instance->context.coveragep()->write(path);
+}
+
 }  // namespace
 
-extern "C" const void* const API[] = {
+extern "C" __attribute__((visibility("default"))) const void* const API[] = {
     (void*)create, (void*)destroy, (void*)eval, (void*)find_pin, (void*)open_trace, (void*)dump_trace,
+    (void*)write_coverage,
 };

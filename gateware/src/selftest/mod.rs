@@ -1,0 +1,12 @@
+//! The sources and checks behind [`TEST`](spikelink_protocol::registers::TEST). What they send is
+//! defined in [`spikelink_protocol::selftest`].
+
+mod buffer;
+mod fsk_implant;
+mod pattern;
+mod pwm_implant;
+
+pub use buffer::{BufferTest, BufferTester};
+pub use fsk_implant::FskImplant;
+pub use pattern::PatternSource;
+pub use pwm_implant::PwmImplant;

@@ -1,0 +1,112 @@
+use spikelink_protocol::fsk::air::SCAN_RATE_HZ;
+use spikelink_protocol::pwm::air::Alignment;
+use spikelink_protocol::registers::{AUDIO_CHANNELS, RUN};
+use spikelink_recorder::Settings;
+use spikelink_sim::Stimulus;
+use spikelink_sim::chips::ad5664r::Update;
+use spikelink_verify::Run;
+use spikelink_verify::fsk::{Impairments, Transmission};
+use spikelink_verify::pwm::Train;
+
+/// The DAC's updates, timed from the start of the stimulus.
+fn listen(run: &Run, stimulus: Stimulus, channels: [u8; 4]) -> Vec<Update> {
+    let mut receiver = run.connect(stimulus).unwrap();
+    receiver.configure(&run.settings).unwrap();
+    receiver
+        .write(AUDIO_CHANNELS, u32::from_le_bytes(channels))
+        .unwrap();
+    receiver.write(RUN, 1).unwrap();
+    let board = receiver.transport().board();
+    board.take_audio();
+    board.run(u64::MAX / 2).unwrap();
+    let started_ps = board.time_ps() - board.stimulus_time_ps().unwrap();
+    let updates = board.take_audio().into_iter();
+    updates
+        .map(|update| Update {
+            time_ps: update.time_ps.saturating_sub(started_ps),
+            ..update
+        })
+        .collect()
+}
+
+#[test]
+fn a_pulse_reaches_the_dac_within_a_microsecond_of_its_end() {
+    let channels = [7, 8, 9, 0];
+    for (rate_hz, alignment) in [
+        (641e3, Alignment::Trailing),
+        (1.1e6, Alignment::Trailing),
+        (641e3, Alignment::Centred),
+    ] {
+        let train = Train {
+            alignment,
+            ..Train::random(32, rate_hz, 60, 1)
+        };
+        let pulses = train.pulses();
+        let updates = listen(&train.run(), train.stimulus(), channels);
+        assert!(updates.len() >= 4 * (60 - 8));
+        let mut slowest_ps = 0;
+        for update in updates {
+            let own =
+                (0..pulses.len()).filter(|slot| slot % 36 == usize::from(channels[update.output]));
+            let slot = own
+                .take_while(|&slot| pulses[slot][1] < update.time_ps)
+                .last()
+                .unwrap();
+            assert!((f64::from(update.code) / 65536.0 - train.duties[slot]).abs() < 5e-4);
+            slowest_ps = slowest_ps.max(update.time_ps - pulses[slot][1]);
+        }
+        println!("{slowest_ps} ps");
+        // The simulation has no delay in the pins, which add up to 15 ns.
+        assert!(slowest_ps + 15_000 < 1_000_000, "{slowest_ps} ps");
+    }
+}
+
+#[test]
+fn the_snippets_of_the_chosen_channels_are_played_at_their_own_rate() {
+    let transmission =
+        Transmission::emulate(&Impairments::Offsets.link(25.0, 1), 150.0, 0.04).unwrap();
+    let mut busiest = Vec::from_iter(0..64);
+    let spikes = |channel| {
+        transmission
+            .sent
+            .iter()
+            .filter(|sent| sent.packet.channel == Some(channel))
+            .count()
+    };
+    busiest.sort_by_key(|&channel| spikes(channel));
+    let channels = [63, 60, 62, 61].map(|rank| busiest[rank]);
+    let updates = listen(
+        &Run::new(Settings::Fsk(Default::default())),
+        transmission.stimulus(),
+        channels,
+    );
+    for (output, channel) in channels.into_iter().enumerate() {
+        let own: Vec<_> = updates
+            .iter()
+            .filter(|update| update.output == output)
+            .collect();
+        let mut periods = own
+            .windows(2)
+            .skip(2)
+            .map(|pair| pair[1].time_ps - pair[0].time_ps);
+        assert!(periods.all(|period_ps| period_ps == (1e12 / SCAN_RATE_HZ) as u64));
+
+        // A snippet's first sample is beyond the threshold, so it cannot be taken for silence.
+        let mut played = own.iter().map(|update| (update.code >> 8) as u8);
+        let finished = |sent: &&spikelink_implant::fsk::Sent| sent.start_bit < 45_000;
+        let sent = transmission
+            .sent
+            .iter()
+            .filter(finished)
+            .filter(|sent| sent.packet.channel == Some(channel));
+        assert!(sent.clone().count() > 0);
+        for sent in sent {
+            let snippet: Vec<_> = played
+                .by_ref()
+                .skip_while(|&code| code == 128)
+                .take(20)
+                .collect();
+            assert_eq!(snippet, sent.packet.samples);
+        }
+    }
+}

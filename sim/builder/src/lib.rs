@@ -1,0 +1,11 @@
+//! Compiles a design with Verilator, behind the C interface of `model.h`.
+//!
+//! The simulator's build script links the [`catalogue`] in. Variants that only long runs need, such
+//! as a netlist or a model that counts coverage, become shared libraries instead.
+
+pub mod catalogue;
+mod compile;
+mod shell;
+
+pub use compile::Compiler;
+pub use shell::{Model, Probe};
