@@ -3,15 +3,17 @@ LINK ?= pwm
 BOARD ?= cu-fx2
 REVISION ?= 1
 SEED ?= 1
+SEEDS ?= 3
 
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 SPIKELINK := $(TARGET)/release/spikelink
+REGRESS := $(TARGET)/release/regress
 VENV := $(TARGET)/venv
 BITSTREAM := out/$(BOARD)-v$(REVISION)-$(LINK)
 # The simulations need optimisation, and one profile means one build of everything.
 CARGO_FLAGS := --release --locked --workspace
 
-.PHONY: build demo bitstream test lint regress bench generate simulator-tools fpga-tools
+.PHONY: build demo bitstream test lint regress mutate bench generate simulator-tools fpga-tools
 .NOTPARALLEL:
 
 include $(wildcard make/*.mk)
@@ -38,7 +40,16 @@ lint: simulator-tools $(VENV)/installed
 	$(VENV)/bin/ruff format --check tests
 
 regress: build fpga-tools
+	cargo build $(CARGO_FLAGS) --bin regress
+	$(REGRESS) scenarios --seeds $(SEEDS) $(ONLY)
+ifndef ONLY
+	$(REGRESS) coverage
 	cargo test $(CARGO_FLAGS) --tests -- --ignored --nocapture
+endif
+
+mutate: build
+	cargo build $(CARGO_FLAGS) --bin regress
+	$(REGRESS) mutate --seed $(SEED)
 
 bench: build
 	cargo build $(CARGO_FLAGS) --bin bench

@@ -2,6 +2,8 @@
 
 mod backend;
 mod board;
+pub mod buses;
+pub mod connectors;
 pub mod constraints;
 mod design;
 pub mod flow;

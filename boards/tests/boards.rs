@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::{env, fs};
 
-use spikelink_boards::flow::{self, ChainReport, Report, Tool};
+use spikelink_boards::flow::{self, ChainReport, PinMargin, Report, Tool};
 use spikelink_boards::{Board, Design, Revision, constraints, wiring};
 use spikelink_protocol::Link;
 use yosys_netlist_json::{AttributeVal, Cell, Module};
@@ -81,6 +81,18 @@ fn the_pwm_bitstream_builds_and_its_checks_can_fail() {
     let mut report = build(PWM, Revision::V1, 1, folder.path());
     assert_eq!(report.delay_chains.len(), 2);
 
+    let routed = flow::routed_top(folder.path()).unwrap();
+    let sdf = fs::read_to_string(folder.path().join(flow::ROUTED_DELAYS)).unwrap();
+    let mut late = sdf.clone();
+    late += "(INTERCONNECT x back.bridge.phy.read_pad.pad\\[0\\]/OUTPUT_CLK (2000:2000:2000))";
+    report.pins = PinMargin::of(&routed, &late).unwrap();
+    assert!(
+        report
+            .judge()
+            .unwrap_err()
+            .to_string()
+            .contains("fx2$slrd_n has margins of -")
+    );
     report.clocks[1].achieved_mhz = 49.99;
     assert!(
         report
@@ -90,7 +102,6 @@ fn the_pwm_bitstream_builds_and_its_checks_can_fail() {
             .contains("system clock")
     );
 
-    let routed = flow::routed_top(folder.path()).unwrap();
     let text = |value: &str| AttributeVal::S(value.into());
     let set = |name: &'static str| {
         move |cell: &mut Cell| drop(cell.parameters.insert(name.into(), text("0")))

@@ -27,6 +27,7 @@ pub struct Fifo<T: Synth, const A: usize> {
     offering: DFF<Bit>,
     push: Signal<Local, Bit>,
     pop: Signal<Local, Bit>,
+    step: Signal<Local, Bits<A>>,
 }
 
 impl<T: Synth, const A: usize> Logic for Fifo<T, A> {
@@ -59,10 +60,13 @@ impl<T: Synth, const A: usize> Logic for Fifo<T, A> {
         } else if self.source.ready.val() {
             self.offering.d.next = false;
         }
-        if self.push.val() && !self.pop.val() {
-            self.stored.d.next = self.stored.q.val() + 1;
-        } else if self.pop.val() && !self.push.val() {
-            self.stored.d.next = self.stored.q.val() - 1;
+        // One adder counts both ways.
+        self.step.next = 1.into();
+        if self.pop.val() {
+            self.step.next = !bits::<A>(0);
+        }
+        if self.push.val() != self.pop.val() {
+            self.stored.d.next = self.stored.q.val() + self.step.val();
         }
 
         if self.reset.val() {

@@ -20,13 +20,13 @@ pub fn write(register: Register, value: u32) -> [u8; BYTES] {
 
 #[cfg(test)]
 mod tests {
-    use crate::registers::TOKEN;
+    use crate::pwm::registers::MONITOR_HINT;
 
     #[test]
     fn matches_the_example_in_the_manual() {
         assert_eq!(
-            super::write(TOKEN, 0x1234),
-            [0x82, 0x34, 0x24, 0, 0, 0, 0x12]
+            super::write(MONITOR_HINT, 0x648c),
+            [0x91, 0x0c, 0x49, 0x01, 0, 0, 0x55]
         );
     }
 }

@@ -63,8 +63,9 @@ register_map! {
     LINK @ 1: 8, Reading;
     /// Writing it asks for a status packet. The one that echoes the value follows every packet
     /// that was finished before the write.
-    TOKEN @ 2: 16, Setting(0);
-    /// 1 starts a recording and zeroes its clock and counters; 0 ends it and stops the clock.
+    TOKEN @ 2: 8, Setting(0);
+    /// 1 starts a recording and zeroes its clock and counters; 0 ends it and stops the clock. The
+    /// reset button clears it but leaves the clock running, and 1 then resumes the recording.
     RUN @ 3: 1, Setting(0);
     /// Packets dropped because the buffer was full.
     DROPPED_PACKETS @ 4: 32, Counter;

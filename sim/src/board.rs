@@ -30,6 +30,8 @@ pub struct Setup {
     pub delay_line: delay_line::Config,
     /// When the host does not read, in picoseconds from the start of the stimulus.
     pub stalls_ps: Vec<Range<u64>>,
+    /// When the reset button is held, likewise.
+    pub resets_ps: Vec<Range<u64>>,
     /// Waveforms to write.
     pub trace: Option<Trace>,
     /// The host's baud rate, on a board with a UART.
@@ -45,6 +47,7 @@ impl Default for Setup {
         Setup {
             delay_line: Default::default(),
             stalls_ps: Vec::new(),
+            resets_ps: Vec::new(),
             trace: None,
             baud: uart::DEFAULT_BAUD,
             broken_wires: Vec::new(),
@@ -70,7 +73,7 @@ pub struct SimulatedBoard {
     dac: DacSocket,
 }
 
-/// Stalls and traces begin and end on multiples of this, which keeps them out of the inner loop.
+/// Stalls, resets and traces begin and end on multiples of this, which keeps them out of the inner loop.
 const SLICE_PS: u64 = 1_000_000;
 
 /// No host could speak sooner, and commands that arrive during the reset are lost.
@@ -106,7 +109,6 @@ impl SimulatedBoard {
             model,
             setup,
         };
-        board.press_reset(false);
         board.model.eval();
         board.run(POWER_UP_PS)?;
         Ok(board)
@@ -136,11 +138,6 @@ impl SimulatedBoard {
     /// Whether one of the [LEDs](leds) is lit.
     pub fn led(&self, number: usize) -> bool {
         self.leds.get() >> number & 1 == 1
-    }
-
-    /// Presses or releases the reset button.
-    pub fn press_reset(&mut self, pressed: bool) {
-        self.reset_n.set((!pressed).into());
     }
 
     /// Picoseconds since power-up.
@@ -177,6 +174,8 @@ impl SimulatedBoard {
         // Nothing is learnt from a stall that outlasts the recording.
         self.host_side
             .stall(self.led(leds::ARMED) && self.setup.stalls_ps.iter().any(is_now));
+        self.reset_n
+            .set((!self.setup.resets_ps.iter().any(is_now)).into());
         let tracing = self
             .setup
             .trace

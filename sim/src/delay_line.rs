@@ -19,7 +19,7 @@ pub struct Config {
     pub skew_ps: f64,
     /// A tap that switches within this time of its sampling instant resolves at random.
     pub aperture_ps: i64,
-    /// Half the ring oscillator's period, or `None` for a random one of 60 to 100 ns.
+    /// Half the ring oscillator's period, or `None` for a random one of 45 to 80 ns.
     pub ring_half_period_ps: Option<f64>,
     /// The jitter of each half period, rms.
     pub ring_jitter_ps: f64,
@@ -84,7 +84,7 @@ impl DelayLine {
             level_beyond: false,
             ring_half_period_ps: config
                 .ring_half_period_ps
-                .unwrap_or_else(|| random.random_range(60e3..100e3)),
+                .unwrap_or_else(|| random.random_range(45e3..80e3)),
             random,
             config,
         }

@@ -53,6 +53,34 @@ pub struct Variant {
     pub coverage: Option<PathBuf>,
 }
 
+/// Variables that make every [`Model::new`] load a variant, so that a whole test suite can run on
+/// one.
+pub mod environment {
+    use std::env;
+    use std::path::PathBuf;
+    use std::sync::atomic::{AtomicUsize, Ordering};
+
+    use super::Variant;
+
+    /// A folder with a `model.so` under each model's name.
+    pub const VARIANTS: &str = "SPIKELINK_VARIANTS";
+    /// The plusarg.
+    pub const ARGUMENT: &str = "SPIKELINK_VARIANT_ARGUMENT";
+    /// A folder for coverage counts.
+    pub const COVERAGE: &str = "SPIKELINK_COVERAGE";
+
+    pub(super) fn variant(name: &str) -> Option<Variant> {
+        static RUNS: AtomicUsize = AtomicUsize::new(0);
+        let folder = |variable| env::var_os(variable).map(PathBuf::from);
+        let counts = || format!("{name}-{}.dat", RUNS.fetch_add(1, Ordering::Relaxed));
+        Some(Variant {
+            library: folder(VARIANTS)?.join(name).join("model.so"),
+            argument: env::var(ARGUMENT).unwrap_or_default(),
+            coverage: folder(COVERAGE).map(|folder| folder.join(counts())),
+        })
+    }
+}
+
 /// One running copy of a design.
 pub struct Model {
     instance: Rc<Instance>,
@@ -66,6 +94,9 @@ impl Model {
     ///
     /// If there is none of that name.
     pub fn new(name: &str) -> Model {
+        if let Some(variant) = environment::variant(name) {
+            return Self::load(name, &variant).expect("the variant loads");
+        }
         let entry = MODELS.iter().find(|entry| entry.0 == name);
         let &(_, api) = entry.unwrap_or_else(|| panic!("no model is called {name}"));
         Self::create(*api, c"", None)

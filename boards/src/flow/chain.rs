@@ -6,8 +6,9 @@ use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 use spikelink_gateware::OSCILLATOR_HZ;
 use spikelink_gateware::ice40::{ENTRY_CELLS, TAPS};
-use yosys_netlist_json::{AttributeVal, BitVal, Cell, Module};
+use yosys_netlist_json::{AttributeVal, Cell, Module};
 
+use super::cells::{net, parameter};
 use crate::tap_delays::{CELLS_PER_TILE, Corner};
 
 /// A delay chain that passed the checks.
@@ -93,14 +94,6 @@ fn shortest_span_ps(places: std::ops::Range<usize>) -> Result<u32> {
         "it spans {span_ps} ps at the fast corner, less than the clock's {period_ps} ps"
     );
     Ok(span_ps)
-}
-
-fn net(cell: &Cell, port: &str) -> Option<BitVal> {
-    cell.connections.get(port)?.first().copied()
-}
-
-fn parameter(cell: &Cell, name: &str) -> Option<usize> {
-    cell.parameters.get(name)?.to_number()
 }
 
 /// The column, and the place in it, from a name such as `X18/Y20/lc3`.

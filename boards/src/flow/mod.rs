@@ -1,10 +1,13 @@
 //! From a design to a bitstream, through yosys, nextpnr and icepack.
 
+mod cells;
 mod chain;
+mod pin_timing;
 mod report;
 mod tool;
 
 pub use chain::ChainReport;
+pub use pin_timing::PinMargin;
 pub use report::{ClockReport, Report, routed_top};
 pub use tool::Tool;
 
@@ -22,11 +25,13 @@ pub const PRODUCTS: [&str; 4] = ["top.v", "top.pcf", "top.bin", "report.json"];
 pub const NETLIST: &str = "top.json";
 /// The netlist after routing.
 pub const ROUTED_NETLIST: &str = "routed.json";
+/// Its delays.
+pub const ROUTED_DELAYS: &str = "routed.sdf";
 
 /// Builds a bitstream in `folder`, calling `announce` with each tool as it starts.
 ///
-/// It fails on a tool's error, a missed clock or a damaged delay chain, and then leaves no
-/// `top.bin`.
+/// It fails on a tool's error, a missed clock, a pin's negative margin or a damaged delay chain,
+/// and then leaves no `top.bin`.
 pub fn build(
     design: Design,
     revision: Revision,
@@ -34,29 +39,22 @@ pub fn build(
     folder: &Path,
     mut announce: impl FnMut(Tool),
 ) -> Result<Report> {
-    let write = |name: &str, text: String| {
-        let path = folder.join(name);
-        fs::write(&path, text).with_context(|| format!("cannot write {}", path.display()))
-    };
+    for stale in PRODUCTS {
+        _ = fs::remove_file(folder.join(stale));
+    }
+    announce(Tool::YOSYS);
+    synthesise(design, folder)?;
+    write(folder, "top.pcf", constraints::pcf(design, revision))?;
     let mut run = |tool: Tool, arguments: &[&str]| {
         announce(tool);
         tool.run(arguments, folder)
     };
-
-    fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
-    for stale in PRODUCTS {
-        _ = fs::remove_file(folder.join(stale));
-    }
-    write("top.v", design.verilog())?;
-    write("top.pcf", constraints::pcf(design, revision))?;
-
-    let script = format!("read_verilog top.v; synth_ice40 -top top -json {NETLIST}");
-    run(Tool::YOSYS, &["-p", &script])?;
     #[rustfmt::skip]
     run(Tool::NEXTPNR, &[
         "--hx8k", "--package", "cb132", "--json", NETLIST, "--pcf", "top.pcf",
         "--seed", &seed.to_string(),
-        "--asc", "top.asc", "--write", ROUTED_NETLIST, "--report", "nextpnr.json",
+        "--asc", "top.asc", "--write", ROUTED_NETLIST, "--sdf", ROUTED_DELAYS,
+        "--report", "nextpnr.json",
         // The ring oscillator is a loop on purpose.
         "--ignore-loops",
         // The report judges the clocks, and can say more than an exit status.
@@ -64,8 +62,25 @@ pub fn build(
     ])?;
 
     let report = Report::gather(design, revision, seed, folder)?;
-    write("report.json", serde_json::to_string_pretty(&report)? + "\n")?;
+    write(
+        folder,
+        "report.json",
+        serde_json::to_string_pretty(&report)? + "\n",
+    )?;
     report.judge()?;
     run(Tool::ICEPACK, &["top.asc", "top.bin"])?;
     Ok(report)
+}
+
+/// Writes `top.v` and its [`NETLIST`] to `folder`.
+pub fn synthesise(design: Design, folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
+    write(folder, "top.v", design.verilog())?;
+    let script = format!("read_verilog top.v; synth_ice40 -top top -json {NETLIST}");
+    Tool::YOSYS.run(&["-p", &script], folder)
+}
+
+fn write(folder: &Path, name: &str, text: String) -> Result<()> {
+    let path = folder.join(name);
+    fs::write(&path, text).with_context(|| format!("cannot write {}", path.display()))
 }

@@ -9,7 +9,7 @@ use spikelink_gateware::ice40::CHAINS;
 use spikelink_protocol::Link;
 use yosys_netlist_json::{Module, Netlist};
 
-use super::{ChainReport, ROUTED_NETLIST};
+use super::{ChainReport, PinMargin, ROUTED_DELAYS, ROUTED_NETLIST};
 use crate::{Design, Revision};
 
 /// The post-route figures of a bitstream: the contents of `report.json`.
@@ -36,6 +36,8 @@ pub struct Report {
     pub block_rams: usize,
     /// Each clock domain.
     pub clocks: Vec<ClockReport>,
+    /// The margins of the buses' pins.
+    pub pins: Vec<PinMargin>,
     /// The TDC's chains, if the link has one.
     pub delay_chains: Vec<ChainReport>,
 }
@@ -81,9 +83,9 @@ impl Report {
             let usage = nextpnr.utilization.get(kind);
             usage.with_context(|| format!("nextpnr's report does not count {kind}"))
         };
+        let routed = routed_top(folder)?;
         let mut delay_chains = Vec::new();
         if design.link == Link::Pwm {
-            let routed = routed_top(folder)?;
             for chain in 0..CHAINS {
                 let checked = ChainReport::check(&routed, chain);
                 delay_chains
@@ -101,11 +103,12 @@ impl Report {
             logic_cells_available: usage("ICESTORM_LC")?.available,
             block_rams: usage("ICESTORM_RAM")?.used,
             clocks: clocks(design, &nextpnr.fmax)?,
+            pins: PinMargin::of(&routed, &fs::read_to_string(folder.join(ROUTED_DELAYS))?)?,
             delay_chains,
         })
     }
 
-    /// Fails if a clock is too slow.
+    /// Fails if a clock is too slow, or a pin misses its setup or hold time.
     pub fn judge(&self) -> Result<()> {
         for clock in &self.clocks {
             ensure!(
@@ -114,6 +117,18 @@ impl Report {
                 clock.name,
                 clock.achieved_mhz,
                 clock.required_mhz
+            );
+        }
+        for PinMargin {
+            port,
+            setup_ns,
+            hold_ns,
+            ..
+        } in &self.pins
+        {
+            ensure!(
+                *setup_ns >= 0.0 && *hold_ns >= 0.0,
+                "{port} has margins of {setup_ns} ns for setup and {hold_ns} ns for hold"
             );
         }
         Ok(())

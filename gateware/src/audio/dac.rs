@@ -20,7 +20,7 @@ pub struct Voice {
     pub value: Bits<16>,
     /// The output that the next value is for.
     pub outlet: Bits<2>,
-    /// There is such an output. It must be announced ten clocks before `strobe`, and hold until
+    /// There is such an output. It must be announced eleven clocks before `strobe`, and hold until
     /// then.
     pub coming: Bit,
     /// `value` has come.
@@ -49,7 +49,7 @@ pub struct Dac {
     selected: DFF<Bit>,
     has_value: DFF<Bit>,
     outlet: DFF<Bits<2>>,
-    /// Bits sent: 8 to 15 are the command and address, and 16 to 31 the value.
+    /// 7 lets SYNC settle, 8 to 15 are the command and address, and 16 to 31 the value.
     position: DFF<Bits<5>>,
     value: DFF<Bits<16>>,
     head: Signal<Local, Bits<8>>,
@@ -92,7 +92,8 @@ impl Logic for Dac {
         self.waiting.next = self.position.q.val().get_bit(4) && !self.has_value.q.val();
         self.sync_pad.value.next = self.selected.q.val();
         self.clock_pad.first.next = true;
-        self.clock_pad.second.next = !self.selected.q.val() || self.waiting.val();
+        self.clock_pad.second.next =
+            !self.selected.q.val() || self.waiting.val() || self.position.q.val() == 7;
         // Command 3 writes and updates one output. Command 7 with a value of 1 is the reference.
         if self.referenced.q.val() {
             self.head.next = bit_cast::<8, 2>(self.outlet.q.val()) | 0x18;
@@ -114,7 +115,7 @@ impl Logic for Dac {
             self.selected.d.next = self.voice.val().coming || !self.referenced.q.val();
             self.has_value.d.next = !self.referenced.q.val();
             self.outlet.d.next = self.voice.val().outlet;
-            self.position.d.next = 8.into();
+            self.position.d.next = 7.into();
         } else if self.waiting.val() {
             self.selected.d.next =
                 self.voice.val().coming && self.voice.val().outlet == self.outlet.q.val();

@@ -83,7 +83,7 @@ impl Logic for SnippetPlayer {
         if self.framing.val().end && self.framing.val().passed && self.chosen.val() {
             // Counting up in two bits toggles the low one, and the high one if the low one was set.
             self.tails.d.next = self.tails.q.val()
-                ^ (bit_cast::<8, 2>((self.arriving.val() << 1) | 1)
+                ^ (bit_cast::<8, 2>(((self.arriving.val() << 1) | 1) & 3)
                     << (bit_cast::<3, 2>(self.outlet.val()) << 1));
         }
 

@@ -19,11 +19,9 @@ pub struct StatusReporter {
     pub request: Signal<In, Bit>,
     /// The time.
     pub ticks: Signal<In, Bits<48>>,
-    /// Packets dropped so far.
-    pub dropped: Signal<In, Bits<16>>,
     /// The host's token. It is echoed as it stood when the packet joined the queue, or the echo
     /// could overtake packets that it promises to follow.
-    pub token: Signal<In, Bits<16>>,
+    pub token: Signal<In, Bits<8>>,
     /// The register to read.
     pub read_address: Signal<Out, Bits<ADDRESS_BITS>>,
     /// Its value, in the same clock.
@@ -33,8 +31,7 @@ pub struct StatusReporter {
     requested: DFF<Bit>,
     pending: DFF<Bit>,
     queued_at: DFF<Bits<48>>,
-    queued_token: DFF<Bits<16>>,
-    queued_dropped: DFF<Bits<16>>,
+    queued_token: DFF<Bits<8>>,
     halves: DFF<Bits<32>>,
     length: Constant<Bits<9>>,
     kind: Constant<Bits<4>>,
@@ -48,7 +45,6 @@ impl Default for StatusReporter {
             reset: Default::default(),
             request: Default::default(),
             ticks: Default::default(),
-            dropped: Default::default(),
             token: Default::default(),
             read_address: Default::default(),
             readback: Default::default(),
@@ -57,7 +53,6 @@ impl Default for StatusReporter {
             pending: Default::default(),
             queued_at: Default::default(),
             queued_token: Default::default(),
-            queued_dropped: Default::default(),
             halves: Default::default(),
             length: constant(Status::WORDS),
             kind: constant(kind::STATUS),
@@ -76,12 +71,11 @@ impl Logic for StatusReporter {
             pending,
             queued_at,
             queued_token,
-            queued_dropped,
             halves
         );
         self.outbox.pending.next = self.pending.q.val();
         self.outbox.envelope.next.ticks = self.queued_at.q.val();
-        self.outbox.envelope.next.dropped = self.queued_dropped.q.val();
+        self.outbox.envelope.next.dropped = 0.into();
         self.outbox.envelope.next.length = self.length.val();
         self.outbox.envelope.next.kind = self.kind.val();
         self.outbox.word.next = self.halves.q.val().get_bits::<16>(0);
@@ -91,7 +85,7 @@ impl Logic for StatusReporter {
             if self.outbox.index.val().get_bit(0) {
                 self.halves.d.next = self.halves.q.val() >> 16;
             } else if self.read_address.val() == self.token_address.val() {
-                self.halves.d.next = bit_cast::<32, 16>(self.queued_token.q.val());
+                self.halves.d.next = bit_cast::<32, 8>(self.queued_token.q.val());
             } else {
                 self.halves.d.next = self.readback.val();
             }
@@ -102,7 +96,6 @@ impl Logic for StatusReporter {
             self.pending.d.next = true;
             self.queued_at.d.next = self.ticks.val();
             self.queued_token.d.next = self.token.val();
-            self.queued_dropped.d.next = self.dropped.val();
         }
         if self.request.val() {
             self.requested.d.next = true;

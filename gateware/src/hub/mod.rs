@@ -87,6 +87,9 @@ pub struct Hub {
     tester: BufferTester,
     ticks: DFF<Bits<48>>,
     running: DFF<Bit>,
+    /// Only the host stops the clock, so that it can resume a recording after a reset.
+    clock_on: DFF<Bit>,
+    commanded: DFF<Bit>,
     bus: Signal<Local, RegisterBus>,
     registers: CommonRegisters,
 }
@@ -115,6 +118,8 @@ impl Hub {
             tester: BufferTester::new(identity.buffer_words_log2),
             ticks: Default::default(),
             running: Default::default(),
+            clock_on: Default::default(),
+            commanded: Default::default(),
             bus: Default::default(),
             registers: CommonRegisters::new(identity),
         }
@@ -127,7 +132,7 @@ impl Logic for Hub {
         clock!(
             self, clock, parser, pages, status, packetizer, crc, lights, pattern, tester
         );
-        dff_setup!(self, clock, ticks, running);
+        dff_setup!(self, clock, ticks, running, clock_on, commanded);
 
         self.parser.reset.next = self.reset.val();
         Sink::<Bits<8>>::link(&mut self.commands, &mut self.parser.bytes);
@@ -135,7 +140,7 @@ impl Logic for Hub {
         self.bus.next.write_address = self.parser.address.val();
         self.bus.next.write = self.parser.write.val();
         self.bus.next.read_address = self.status.read_address.val();
-        self.bus.next.start = self.registers.run.val() && !self.running.q.val();
+        self.bus.next.start = self.registers.run.val() && !self.clock_on.q.val();
         self.bus.next.reset = self.reset.val();
 
         self.link.bus.next = self.bus.val();
@@ -148,10 +153,14 @@ impl Logic for Hub {
         self.status.readback.next = self.link.readback.val() | self.registers.readback.val();
 
         self.running.d.next = self.registers.run.val();
+        self.commanded.d.next = self.parser.write.val() && !self.reset.val();
+        if self.registers.run_written.val() && self.commanded.q.val() {
+            self.clock_on.d.next = self.registers.run.val();
+        }
         self.link.running.next = self.running.q.val();
         if self.bus.val().start {
             self.ticks.d.next = 0.into();
-        } else if self.running.q.val() {
+        } else if self.clock_on.q.val() {
             self.ticks.d.next = self.ticks.q.val() + 1;
         }
 
@@ -167,11 +176,10 @@ impl Logic for Hub {
         self.pages.dropped.next = self.registers.dropped.val();
         self.status.reset.next = self.reset.val();
         self.status.ticks.next = self.ticks.q.val();
-        self.status.dropped.next = self.registers.dropped.val();
         self.status.token.next = self.registers.token.val();
         self.status.request.next = self.registers.token_written.val()
             || self.parser.nonsense.val()
-            || (self.running.q.val()
+            || (self.clock_on.q.val()
                 && self.ticks.q.val().get_bits::<STATUS_INTERVAL_LOG2>(0) == 0);
 
         self.packetizer.reset.next = self.reset.val();

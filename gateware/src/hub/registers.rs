@@ -15,9 +15,10 @@ pub struct CommonRegisters {
     pub bus: Signal<In, RegisterBus>,
     /// The token is not among them: the status reporter echoes it.
     pub readback: Signal<Out, Bits<32>>,
-    pub token: Signal<Out, Bits<16>>,
+    pub token: Signal<Out, Bits<8>>,
     pub token_written: Signal<Out, Bit>,
     pub run: Signal<Out, Bit>,
+    pub run_written: Signal<Out, Bit>,
     pub drop: Signal<In, Bit>,
     pub dropped: Signal<Out, Bits<16>>,
     pub buffer_level: Signal<In, Bits<21>>,
@@ -26,7 +27,7 @@ pub struct CommonRegisters {
     pub buffer_test: Signal<Out, BufferTest>,
     pub buffer_test_result: Signal<In, Bits<17>>,
     fixed: [Fixed; 5],
-    token_setting: Setting<16>,
+    token_setting: Setting<8>,
     run_setting: Setting<1>,
     test: Setting<5>,
     drops: Counter<32>,
@@ -44,6 +45,7 @@ impl CommonRegisters {
             token: Default::default(),
             token_written: Default::default(),
             run: Default::default(),
+            run_written: Default::default(),
             drop: Default::default(),
             dropped: Default::default(),
             buffer_level: Default::default(),
@@ -75,6 +77,7 @@ impl Logic for CommonRegisters {
         self.token.next = self.token_setting.value.val();
         self.token_written.next = self.token_setting.written.val();
         self.run.next = self.run_setting.value.val().any();
+        self.run_written.next = self.run_setting.written.val();
         self.drops.increment.next = self.drop.val();
         self.dropped.next = self.drops.value.val().get_bits::<16>(0);
         self.level.value.next = self.buffer_level.val();

@@ -18,8 +18,9 @@ pub const CHAINS: usize = 2;
 /// that whatever the router's seed, the signal reaches both at the same time.
 const FEED_TILE: (usize, usize) = (19, 17);
 
-/// Gates in the ring oscillator. Each takes 0.7 to 1.3 ns with its wire.
-const RING_GATES: usize = 79;
+/// Gates in the ring oscillator. Each takes 0.7 to 1.3 ns with its wire, and the calibration needs
+/// 40 ns for each edge.
+const RING_GATES: usize = 63;
 
 /// Carry chains with a flip-flop at every tap, and a ring oscillator to calibrate them with.
 ///

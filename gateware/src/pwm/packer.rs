@@ -133,7 +133,9 @@ impl Logic for Packer {
                     }
                     if self.sample.val().first
                         && (self.words.q.val() == 0
-                            || self.words.q.val() + bit_cast::<9, 8>(self.frame_words.val()) > 256)
+                            || bit_cast::<10, 9>(self.words.q.val())
+                                + bit_cast::<10, 8>(self.frame_words.val())
+                                > 256)
                     {
                         self.step.d.next = Step::Close;
                     }

@@ -58,15 +58,15 @@ pub struct PulseMeter {
     width: DFF<Bits<TIME_BITS>>,
     last_mark: DFF<Bits<TIME_BITS>>,
     this_period: DFF<Bits<TIME_BITS>>,
-    /// In 64 TDC units, which is fine enough for a tolerance.
-    last_period: DFF<Bits<16>>,
+    /// In 256 TDC units, which is fine enough for a tolerance.
+    last_period: DFF<Bits<14>>,
     /// One bit for each of the last two pulses that was in order.
     history: DFF<Bits<2>>,
     silence: DFF<Bits<11>>,
     broken: DFF<Bit>,
     divider: Divider,
     mark: Signal<Local, Bits<TIME_BITS>>,
-    excess: Signal<Local, Bits<17>>,
+    excess: Signal<Local, Bits<15>>,
 }
 
 impl Logic for PulseMeter {
@@ -132,19 +132,20 @@ impl Logic for PulseMeter {
                 }
                 self.last_mark.d.next = self.mark.val();
                 self.this_period.d.next = self.mark.val() - self.last_mark.q.val();
-                self.last_period.d.next = self.this_period.q.val().get_bits::<16>(6);
+                self.last_period.d.next = self.this_period.q.val().get_bits::<14>(8);
                 self.stage.d.next = Stage::Judge;
             }
             Stage::Judge => {
                 // Over the shortest period allowed; one that is shorter still wraps to a huge value.
-                self.excess.next = bit_cast::<17, 16>(self.this_period.q.val().get_bits::<16>(6))
-                    - bit_cast::<17, 16>(self.last_period.q.val())
-                    + bit_cast::<17, 16>(self.last_period.q.val() >> 4);
+                self.excess.next = bit_cast::<15, 14>(self.this_period.q.val().get_bits::<14>(8))
+                    - bit_cast::<15, 14>(self.last_period.q.val())
+                    + bit_cast::<15, 14>(self.last_period.q.val() >> 4);
                 self.stage.d.next = Stage::AwaitEdge;
                 if !self.history.q.val().all() {
                     self.history.d.next = (self.history.q.val() << 1) | 1;
-                } else if self.excess.val() <= bit_cast::<17, 16>(self.last_period.q.val() >> 3)
-                    && self.width.q.val() < self.this_period.q.val()
+                } else if self.excess.val() <= bit_cast::<15, 14>(self.last_period.q.val() >> 3)
+                    && self.width.q.val().get_bits::<14>(8)
+                        < self.this_period.q.val().get_bits::<14>(8)
                 {
                     self.divider.start.next = true;
                     self.stage.d.next = Stage::Divide;

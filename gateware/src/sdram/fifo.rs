@@ -32,6 +32,8 @@ pub struct SdramFifo {
     outlet_has_room: DFF<Bit>,
     address: Signal<Local, Bits<ADDRESS_BITS>>,
     wanted: Signal<Local, Bit>,
+    /// Plus or minus one, so that one adder counts both ways.
+    step: Signal<Local, Bits<{ ADDRESS_BITS + 1 }>>,
 }
 
 impl SdramFifo {
@@ -54,6 +56,7 @@ impl SdramFifo {
             outlet_has_room: Default::default(),
             address: Default::default(),
             wanted: Default::default(),
+            step: Default::default(),
         }
     }
 }
@@ -89,9 +92,11 @@ impl Logic for SdramFifo {
         }
 
         if self.writing.q.val() {
+            self.step.next = 1.into();
             self.address.next = self.write_address.q.val();
             self.wanted.next = self.inlet.source.valid.val() && !self.stored.q.val().get_bit(20);
         } else {
+            self.step.next = 0x1f_ffff.into();
             self.address.next = self.read_address.q.val();
             self.wanted.next = self.outlet_has_room.q.val() && self.stored.q.val().any();
         }
@@ -110,11 +115,10 @@ impl Logic for SdramFifo {
         } else if self.controller.accesses.ready.val() {
             if self.writing.q.val() {
                 self.write_address.d.next = self.write_address.q.val() + 1;
-                self.stored.d.next = self.stored.q.val() + 1;
             } else {
                 self.read_address.d.next = self.read_address.q.val() + 1;
-                self.stored.d.next = self.stored.q.val() - 1;
             }
+            self.stored.d.next = self.stored.q.val() + self.step.val();
             if self.address.val().get_bits::<8>(0).all() {
                 self.writing.d.next = !self.writing.q.val();
             }

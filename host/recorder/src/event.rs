@@ -95,11 +95,13 @@ pub struct Gap {
     pub length_s: f64,
 }
 
-/// Why samples were lost. Where several apply, the one nearest the implant is given.
+/// Why samples were lost. Where several apply, the first of these is given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Cause {
+    /// The receiver was reset, and had to be set up again.
+    ReceiverReset,
     /// The receiver was not locked to the implant.
     SignalLost,
     /// The host did not read for longer than the receiver's buffer lasts.
@@ -111,6 +113,7 @@ pub enum Cause {
 impl fmt::Display for Cause {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
+            Cause::ReceiverReset => "receiver reset",
             Cause::SignalLost => "signal lost",
             Cause::BufferOverflow => "buffer overflow",
             Cause::TransportError => "transport error",

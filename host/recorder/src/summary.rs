@@ -43,7 +43,7 @@ pub struct Summary {
     /// The gateware's build id, in hexadecimal.
     pub build_id: Option<String>,
     /// The link's counters at the end, by their registers' names in lower case.
-    pub counters: BTreeMap<String, u32>,
+    pub counters: BTreeMap<String, u64>,
     /// The settings that it was decoded with.
     pub settings: Settings,
     /// What a user should know before trusting it.

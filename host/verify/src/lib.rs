@@ -4,6 +4,7 @@ pub mod fsk;
 mod parallel;
 pub mod pwm;
 mod run;
+pub mod scenario;
 
 pub use parallel::parallel;
 pub use run::{Outcome, Run};

@@ -54,7 +54,8 @@ pub struct Packet<'a> {
     pub kind: u8,
     /// Counts the packets that enter the buffer. A jump means that the transport lost some.
     pub sequence: u16,
-    /// Counts the packets dropped before this one because the buffer was full.
+    /// Counts the packets dropped before this one because the buffer was full. Zero in a status
+    /// packet, which has the whole count.
     pub dropped: u16,
     /// When the payload's first word was made, since the recording started. It has 48 bits.
     pub ticks: u64,

@@ -5,6 +5,9 @@
 
 pub mod catalogue;
 mod compile;
+pub mod instrument;
+pub mod mutants;
+pub mod netlist;
 mod shell;
 
 pub use compile::Compiler;

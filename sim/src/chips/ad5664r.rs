@@ -4,6 +4,7 @@ use anyhow::{Result, bail, ensure};
 
 const SHORTEST_PERIOD_PS: u64 = 20_000;
 const SHORTEST_SYNC_HIGH_PS: u64 = 15_000;
+const SYNC_SETUP_PS: u64 = 13_000;
 const WORD_BITS: u32 = 24;
 
 /// A change of one output.
@@ -21,7 +22,7 @@ pub struct Update {
 #[derive(Default)]
 pub struct Ad5664r {
     selected: bool,
-    deselected_ps: u64,
+    sync_changed_ps: u64,
     fell_ps: u64,
     word: u32,
     bits: u32,
@@ -35,11 +36,9 @@ impl Ad5664r {
         if self.selected == high {
             self.selected = !high;
             self.bits = 0;
-            if high {
-                self.deselected_ps = now_ps;
-            }
+            let level_ps = now_ps - std::mem::replace(&mut self.sync_changed_ps, now_ps);
             ensure!(
-                high || now_ps - self.deselected_ps >= SHORTEST_SYNC_HIGH_PS,
+                high || level_ps >= SHORTEST_SYNC_HIGH_PS,
                 "the DAC's SYNC is high too briefly"
             );
         }
@@ -56,6 +55,10 @@ impl Ad5664r {
         if !self.selected {
             return Ok(None);
         }
+        ensure!(
+            now_ps - self.sync_changed_ps >= SYNC_SETUP_PS,
+            "the DAC's clock follows SYNC too soon"
+        );
         self.word = self.word << 1 | u32::from(din);
         self.bits += 1;
         ensure!(
@@ -96,7 +99,7 @@ mod tests {
         let mut last = None;
         for bit in 0..bits {
             last = chip.clock(
-                start_ps + 10_000 + 20_000 * bit,
+                start_ps + 15_000 + 20_000 * bit,
                 word >> (23 - bit) & 1 == 1,
             )?;
         }

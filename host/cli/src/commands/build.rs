@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use spikelink_boards::flow::{self, Report};
+use spikelink_boards::flow::{self, PinMargin, Report};
 
 use crate::arguments::DesignArgs;
 use crate::console::{Progress, say};
@@ -49,6 +49,16 @@ fn describe(report: &Report) {
         say(format_args!(
             "  {:<9} clock: {:>6.2} MHz, needs {}",
             clock.name, clock.achieved_mhz, clock.required_mhz
+        ));
+    }
+    for pins in report.pins.chunk_by(|a, b| a.bus == b.bus) {
+        let least =
+            |margin: fn(&PinMargin) -> f64| pins.iter().map(margin).fold(f64::INFINITY, f64::min);
+        say(format_args!(
+            "  {:<9} pins: {:>7.2} ns to spare for setup, {:.2} ns for hold",
+            pins[0].bus,
+            least(|pin| pin.setup_ns),
+            least(|pin| pin.hold_ns)
         ));
     }
     for chain in &report.delay_chains {

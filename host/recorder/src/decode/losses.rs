@@ -8,7 +8,10 @@ pub struct Losses {
     /// The sequence number and time of the latest packet.
     latest: Option<(u16, u64)>,
     skipped: bool,
-    dropped: u16,
+    /// The receiver's count of drops at the latest data packet.
+    pub dropped: u16,
+    /// The receiver has stopped since the latest data packet.
+    pub interrupted: bool,
 }
 
 impl Losses {
@@ -31,11 +34,16 @@ impl Losses {
 
     /// How packets were lost since the last call, given the receiver's count of drops.
     pub fn take(&mut self, dropped: u16) -> Option<Cause> {
-        let skipped = std::mem::take(&mut self.skipped);
-        if std::mem::replace(&mut self.dropped, dropped) != dropped {
-            Some(Cause::BufferOverflow)
-        } else {
-            skipped.then_some(Cause::TransportError)
-        }
+        let causes = [
+            (std::mem::take(&mut self.interrupted), Cause::ReceiverReset),
+            (
+                std::mem::replace(&mut self.dropped, dropped) != dropped,
+                Cause::BufferOverflow,
+            ),
+            (std::mem::take(&mut self.skipped), Cause::TransportError),
+        ];
+        causes
+            .into_iter()
+            .find_map(|(applies, cause)| applies.then_some(cause))
     }
 }

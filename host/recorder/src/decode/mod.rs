@@ -4,13 +4,15 @@ mod fsk;
 mod losses;
 mod pwm;
 mod timeline;
+mod totals;
 
 use anyhow::{Result, bail};
-use spikelink_protocol::registers::{self, Access, Status};
-use spikelink_protocol::stream::{Packet, Parser, kind};
+use spikelink_protocol::registers::{self, Status};
+use spikelink_protocol::stream::{Packet, Parser, TICK_HZ, kind};
 
 use self::losses::Losses;
 use self::pwm::PwmDecoder;
+use self::totals::Totals;
 use crate::{Cause, Event, Settings, Sink, Summary};
 
 /// What each link adds to the decoder.
@@ -54,6 +56,9 @@ pub struct Decoder {
     parser: Parser,
     link: Box<dyn LinkDecoder>,
     losses: Losses,
+    totals: Totals,
+    /// The receiver's clock at the start, once the first packet has come.
+    start_ticks: Option<u64>,
     time_s: f64,
     status: Option<Status>,
     stopped: bool,
@@ -70,6 +75,8 @@ impl Decoder {
                 Settings::Fsk(fsk) => fsk::decoder(fsk),
             },
             losses: Losses::default(),
+            totals: Totals::new(settings.link()),
+            start_ticks: None,
             time_s: 0.0,
             status: None,
             stopped: false,
@@ -85,7 +92,19 @@ impl Decoder {
     /// Decodes the next bytes.
     pub fn push(&mut self, bytes: &[u8], sink: &mut dyn Sink) -> Result<()> {
         self.parser.push(bytes);
-        while let Some(packet) = self.parser.next_packet() {
+        while let Some(mut packet) = self.parser.next_packet() {
+            let status =
+                Status::from_payload(packet.payload).filter(|_| packet.kind == kind::STATUS);
+            // A recording opens with a status, and everything is counted from there.
+            let start_ticks = *self.start_ticks.get_or_insert_with(|| match &status {
+                Some(status) if status.get(registers::RUN) == 1 => {
+                    self.totals.start_from(status);
+                    self.losses.dropped = status.get(registers::DROPPED_PACKETS) as u16;
+                    packet.ticks
+                }
+                _ => 0,
+            });
+            packet.ticks = ticks_since(start_ticks, packet.ticks);
             if !self.losses.is_new(&packet) {
                 continue;
             }
@@ -94,10 +113,12 @@ impl Decoder {
                 let loss = self.losses.take(packet.dropped);
                 self.link
                     .packet(&packet, loss, &mut noting(&mut self.summary, sink))?;
-            } else if let Some(status) = Status::from_payload(packet.payload) {
+            } else if let Some(status) = status {
+                self.totals.add(&status);
                 let buffered = 2 * u64::from(status.get(registers::BUFFER_LEVEL));
                 self.summary.peak_buffer_bytes = self.summary.peak_buffer_bytes.max(buffered);
                 self.stopped = status.get(registers::RUN) == 0;
+                self.losses.interrupted |= self.stopped;
                 self.link.status(&status);
                 sink.accept(Event::Status(&status))?;
                 self.status = Some(status);
@@ -126,14 +147,19 @@ impl Decoder {
 
         let status = self.status.unwrap_or_default();
         let dropped = status.get(registers::DROPPED_PACKETS);
-        self.summary.dropped_packets = dropped.into();
-        for register in self.summary.settings.link().registers() {
-            if register.access == Access::Counter {
-                self.summary
-                    .counters
-                    .insert(register.name.to_lowercase(), status.get(*register));
+        for (register, total) in self.totals.iter() {
+            match register {
+                registers::DROPPED_PACKETS => self.summary.dropped_packets = total,
+                _ => {
+                    _ = self
+                        .summary
+                        .counters
+                        .insert(register.name.to_lowercase(), total)
+                }
             }
         }
+        // The last stop was the host's own.
+        self.losses.interrupted = false;
 
         let end = End {
             time_s: self.time_s,
@@ -146,6 +172,14 @@ impl Decoder {
         summary.gaps = self.summary.gaps;
         Ok(summary)
     }
+}
+
+/// The clock has 48 bits. A packet that was begun just before the start counts as at the start.
+fn ticks_since(start: u64, ticks: u64) -> u64 {
+    const WRAP: u64 = 1 << 48;
+    Some(ticks.wrapping_sub(start) % WRAP)
+        .filter(|&since| since < WRAP - TICK_HZ)
+        .unwrap_or(0)
 }
 
 /// Lists the gaps on their way to the sink.

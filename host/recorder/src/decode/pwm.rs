@@ -86,7 +86,9 @@ impl LinkDecoder for PwmDecoder {
             frames: frames.count() as u64,
             period_hint_s: frames.slot_period_s * self.slots as f64,
             missing: missing.map(u64::from),
-            cause: loss.filter(|_| !relocked).unwrap_or(Cause::SignalLost),
+            cause: loss
+                .filter(|&cause| !relocked || cause == Cause::ReceiverReset)
+                .unwrap_or(Cause::SignalLost),
         };
         self.duties.clear();
         frames.unpack(&mut self.duties);

@@ -2,6 +2,7 @@
 
 mod budget;
 pub mod selftest;
+mod watch;
 
 use std::ops::ControlFlow;
 use std::sync::mpsc;
@@ -12,6 +13,7 @@ use spikelink_protocol::registers::{self, Register, Status};
 use spikelink_protocol::stream::{Parser, kind};
 use spikelink_protocol::{Link, command, pwm};
 
+use self::watch::Watch;
 use crate::{Flow, Settings, Transport};
 
 /// A full buffer may stand before an answer.
@@ -23,7 +25,9 @@ const REQUESTS: usize = 3;
 /// The gateware, at the other end of a transport.
 pub struct Receiver<T> {
     transport: T,
-    token: u16,
+    token: u8,
+    /// The settings so far, to write again after a reset.
+    applied: Vec<(Register, u32)>,
     remote: Remote,
     remote_writes: mpsc::Receiver<(Register, u32)>,
 }
@@ -52,6 +56,7 @@ impl<T: Transport> Receiver<T> {
         Receiver {
             transport,
             token: 0,
+            applied: Vec::new(),
             remote: Remote(sender),
             remote_writes,
         }
@@ -120,6 +125,7 @@ impl<T: Transport> Receiver<T> {
     }
 
     fn apply(&mut self, settings: &Settings) -> Result<()> {
+        self.applied.clear();
         self.write_verified(&settings.register_values())?;
         if settings.link() == Link::Pwm {
             let calibrated = |status: &Status| {
@@ -138,6 +144,7 @@ impl<T: Transport> Receiver<T> {
         for &(register, value) in values {
             self.write(register, value)?;
         }
+        self.applied.extend(values);
         let status = self.status()?;
         for &(register, value) in values {
             ensure!(
@@ -172,6 +179,7 @@ impl<T: Transport> Receiver<T> {
 
     /// Records until the signal ends or `consume` breaks, then collects what is still buffered.
     ///
+    /// If the receiver is reset, its settings are restored and the recording goes on after a gap.
     /// `consume` gets every byte from the start of the recording, and is called now and then with
     /// none.
     pub fn record(
@@ -180,11 +188,13 @@ impl<T: Transport> Receiver<T> {
     ) -> Result<()> {
         self.write(registers::RUN, 1)?;
         let mut bytes = Vec::new();
+        let mut watch = Watch::default();
         let outcome = loop {
             bytes.clear();
             let flow = self
                 .relay()
                 .and_then(|()| self.transport.receive(&mut bytes));
+            let flow = flow.and_then(|flow| self.keep_running(&mut watch, &bytes).map(|()| flow));
             match consume(&bytes).and_then(|control| Ok((control, flow?))) {
                 Ok((ControlFlow::Continue(()), Flow::Open)) => {}
                 other => break other,
@@ -194,6 +204,16 @@ impl<T: Transport> Receiver<T> {
         _ = outcome?;
         stop?;
         self.synchronise(|bytes| consume(bytes).map(drop)).map(drop)
+    }
+
+    fn keep_running(&mut self, watch: &mut Watch, bytes: &[u8]) -> Result<()> {
+        if watch.has_stopped(bytes)? {
+            for (register, value) in self.applied.clone() {
+                self.write(register, value)?;
+            }
+            self.write(registers::RUN, 1)?;
+        }
+        Ok(())
     }
 
     fn relay(&mut self) -> Result<()> {

@@ -20,7 +20,7 @@ impl Simulation {
         Simulation { board }
     }
 
-    /// The board, to press its button or look at its LEDs.
+    /// The board, to look at its LEDs or listen to its DAC.
     pub fn board(&mut self) -> &mut SimulatedBoard {
         &mut self.board
     }

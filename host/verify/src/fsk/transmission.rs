@@ -23,10 +23,15 @@ pub struct Transmission {
 impl Transmission {
     /// The emulated implant on neurons that fire at this rate on every channel.
     pub fn emulate(config: &LinkConfig, spike_rate_hz: f64, seconds: f64) -> Result<Transmission> {
+        Self::of(Self::packets(config, spike_rate_hz, seconds)?, config)
+    }
+
+    /// What that implant sends.
+    pub fn packets(config: &LinkConfig, spike_rate_hz: f64, seconds: f64) -> Result<Vec<Sent>> {
         let neurons = Neurons::with_rate(CHANNELS, spike_rate_hz, config.implant.seed)?;
         let packets = (seconds * BIT_RATE_HZ) as usize / PACKET_BITS;
         let implant = fsk::Implant::new(config.implant.clone(), neurons)?;
-        Self::of(implant.take(packets).collect::<Result<_>>()?, config)
+        implant.take(packets).collect()
     }
 
     /// These packets, back to back, through the modulator and the radio channel.
@@ -69,7 +74,7 @@ impl Transmission {
     /// lies in a gap. Returns how many are missing.
     pub fn score(&self, outcome: &Outcome) -> Result<usize> {
         let summary = &outcome.summary;
-        let scan_s = (1.0 - self.modulation.clock_offset_ppm * 1e-6) / SCAN_RATE_HZ;
+        let scan_s = 1.0 / (1.0 + self.modulation.clock_offset_ppm * 1e-6) / SCAN_RATE_HZ;
         let mut delivered = outcome.spikes.iter().peekable();
         let mut missing = 0;
         for sent in &self.sent {

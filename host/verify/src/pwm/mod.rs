@@ -1,4 +1,5 @@
-//! Pulse trains made from a formula, independent of the implant emulator, and their scoring.
+//! Pulse trains with known duties, and their scoring. Their edges come from a formula of their own,
+//! not from the implant emulator's.
 
 mod score;
 mod train;

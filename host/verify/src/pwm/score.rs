@@ -30,11 +30,7 @@ impl Score {
         let mut previous: Option<(u64, usize)> = None;
         for (sample, time_s, counts) in &outcome.rows {
             // A sample's time is when CH1's pulse has ended and been measured.
-            let time_ps = (outcome.summary.start_time_s + time_s) * 1e12;
-            let slot = train
-                .boundaries_ps
-                .partition_point(|&start| start <= time_ps)
-                - 1;
+            let slot = train.slot_at(outcome.summary.start_time_s + time_s);
             let frame = slot / train.slots;
             ensure!(
                 slot % train.slots <= 2,
@@ -44,7 +40,10 @@ impl Score {
 
             if let Some((last_sample, last_frame)) = previous.replace((*sample, frame)) {
                 ensure!(frame > last_frame, "time runs backwards at sample {sample}");
-                let slip = (sample - last_sample).abs_diff((frame - last_frame) as u64);
+                let start_ps = |frame| train.boundaries_ps[frame * train.slots];
+                let frame_ps = train.period_ps(last_frame * train.slots) * train.slots as f64;
+                let elapsed = ((start_ps(frame) - start_ps(last_frame)) / frame_ps).round() as u64;
+                let slip = (sample - last_sample).abs_diff(elapsed);
                 ensure!(
                     slip == 0 || sample - last_sample > 1,
                     "an unmarked gap at sample {sample}"

@@ -1,6 +1,8 @@
+use anyhow::Result;
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
-use spikelink_protocol::pwm::air::{Alignment, Edge, MONITORS};
+use spikelink_implant::pwm::{Config, Slots};
+use spikelink_protocol::pwm::air::{Alignment, Edge, MONITORS, full_scale_uv};
 use spikelink_recorder::{PwmSettings, Settings};
 use spikelink_sim::Stimulus;
 
@@ -38,6 +40,43 @@ impl Train {
             boundaries_ps: (0..=slots * frames)
                 .map(|n| n as f64 * 1e12 / slot_rate_hz)
                 .collect(),
+        }
+    }
+
+    /// The slots of the emulated implant, on electrodes that jump anywhere between the clamps.
+    pub fn emulate(config: &Config, seconds: f64) -> Result<Train> {
+        let mut random = SmallRng::seed_from_u64(config.seed);
+        let reach_uv = 0.4 * full_scale_uv(config.gain_db, config.span_v) as f32;
+        let electrodes = move |_, _| random.random_range(-reach_uv..reach_uv);
+        let slots = config.channels + MONITORS.len();
+        let count = (seconds * config.slot_rate_hz) as usize / slots * slots;
+        let mut train = Train {
+            slots,
+            alignment: config.alignment,
+            duties: Vec::new(),
+            boundaries_ps: vec![0.0],
+        };
+        for slot in Slots::new(config.clone(), electrodes)?.take(count) {
+            let slot = slot?;
+            train.duties.push(slot.duty);
+            train.boundaries_ps.push(slot.end_s * 1e12);
+        }
+        Ok(train)
+    }
+
+    /// The slot that is under way at a time, or the last.
+    pub fn slot_at(&self, time_s: f64) -> usize {
+        let later = self
+            .boundaries_ps
+            .partition_point(|&start_ps| start_ps <= time_s * 1e12);
+        later.clamp(1, self.duties.len()) - 1
+    }
+
+    /// Puts a pause before a slot, and goes on from there this many times as fast.
+    pub fn delay_from(&mut self, slot: usize, pause_s: f64, speed: f64) {
+        let start_ps = self.boundaries_ps[slot];
+        for boundary_ps in &mut self.boundaries_ps[slot..] {
+            *boundary_ps = start_ps + pause_s * 1e12 + (*boundary_ps - start_ps) / speed;
         }
     }
 

@@ -51,17 +51,17 @@ fn a_damaged_command_does_nothing_and_the_next_one_works() {
 #[test]
 fn the_reset_button_restores_the_defaults_and_breaks_no_chips_rules() {
     let train = Train::random(8, 640e3, 2000, 0);
-    let run = train.run();
+    let mut run = train.run();
+    run.setup
+        .resets_ps
+        .push(picoseconds(0.0021)..picoseconds(0.0024));
     let mut receiver = run.connect(train.stimulus()).unwrap();
     receiver.configure(&run.settings).unwrap();
     receiver.write(registers::RUN, 1).unwrap();
     let board = receiver.transport().board();
     board.run(picoseconds(0.002)).unwrap();
     assert!(board.led(leds::ARMED) && board.led(leds::LOCKED));
-    for pressed in [true, false] {
-        board.press_reset(pressed);
-        board.run(picoseconds(0.0003)).unwrap();
-    }
+    board.run(picoseconds(0.001)).unwrap();
     assert!(!board.led(leds::ARMED) && !board.led(leds::LOCKED));
     assert_eq!(receiver.status().unwrap().get(CHANNELS), 32);
 }

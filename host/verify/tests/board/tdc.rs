@@ -64,7 +64,7 @@ fn edges_on_the_clock_edge_are_never_a_clock_out() {
 fn a_ring_oscillator_locked_to_the_clock_is_refused() {
     let train = Train::random(32, 640e3, 1, 0);
     let mut run = train.run();
-    run.setup.delay_line.ring_half_period_ps = Some(70_000.0);
+    run.setup.delay_line.ring_half_period_ps = Some(50_000.0);
     run.setup.delay_line.ring_jitter_ps = 0.0;
     let error = run.stream(train.stimulus()).unwrap_err();
     assert!(error.to_string().contains("cannot calibrate"), "{error}");

@@ -1,0 +1,73 @@
+//! The manual's tables that are made from the source.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::{env, fs};
+
+use spikelink_boards::{Design, Revision, connectors, wiring};
+use spikelink_gateware::verilog::PortDirection;
+use spikelink_protocol::Link;
+use spikelink_protocol::registers::{self, Access};
+
+fn assert_current(page: &str, table: &str) {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs").join(page);
+    let text = fs::read_to_string(&path).unwrap();
+    let (before, rest) = text.split_once("<!-- generated -->\n").unwrap();
+    let (_, after) = rest.split_once("<!-- end -->").unwrap();
+    let current = format!("{before}<!-- generated -->\n{table}<!-- end -->{after}");
+    if env::var_os("SPIKELINK_GENERATE").is_some() {
+        fs::write(path, current).unwrap();
+    } else {
+        assert!(text == current, "{page} is out of date; run `make generate`");
+    }
+}
+
+#[test]
+fn generated_register_table_is_current() {
+    let mut table = String::from("| link | address | name | bits | kind | meaning |\n|---|---|---|---|---|---|\n");
+    let links = Link::ALL.iter().map(|link| (link.name(), link.registers()));
+    for (link, map) in [("all", registers::ALL)].into_iter().chain(links) {
+        for register in map {
+            let kind = match register.access {
+                Access::Setting(value) => format!("setting, {value:#x} at reset"),
+                Access::Reading => "reading".into(),
+                Access::Counter => "counter".into(),
+            };
+            let (address, name, bits) = (register.address, register.name, register.bits);
+            table += &format!("| {link} | {address} | `{name}` | {bits} | {kind} |{} |\n", register.meaning);
+        }
+    }
+    assert_current("stream-format.md", &table);
+}
+
+#[test]
+fn generated_wiring_tables_are_current() {
+    let ports: BTreeMap<_, _> = Design::all().flat_map(Design::ports).map(|port| (port.name.clone(), port)).collect();
+    let mut tables = String::new();
+    for (group, title) in [("pwm", "The radio, for `pwm`"), ("adc", "AD9201, for `fsk`"), ("dac", "AD5664R"), ("sdram", "SDRAM"), ("fx2", "FX2LP")] {
+        tables += &format!("### {title}\n\n| signal | at the FPGA | ball | revision 1 | revision 2 |\n|---|---|---|---|---|\n");
+        for (name, port) in &ports {
+            let Some(signal) = name.strip_prefix(group).and_then(|rest| rest.strip_prefix('$')) else { continue };
+            let direction = match port.direction {
+                PortDirection::Input => "in",
+                PortDirection::Output => "out",
+                PortDirection::Bidirectional => "both",
+            };
+            // Lists run from bit 0 up.
+            let range = if port.bits > 1 { format!("0..{}", port.bits - 1) } else { String::new() };
+            let balls = wiring::balls(name, Revision::V1).unwrap();
+            let pins = |revision| Vec::from_iter(balls.iter().map(|ball| connectors::pin(ball, revision).unwrap())).join(" ");
+            tables += &format!("| {signal}{range} | {direction} | {} | {} | {} |\n", balls.join(" "), pins(Revision::V1), pins(Revision::V2));
+        }
+        tables += "\n";
+    }
+    assert_current("bring-up.md", &tables);
+}
+
+#[test]
+fn revision_1s_connectors_agree_with_the_board_crate() {
+    for pin in ["A2", "A6", "A20", "A37", "A49"] {
+        let ball = rust_hdl_bsp_alchitry_cu::pins::map_alchitry_pin_to_cu_pad(pin);
+        assert_eq!(connectors::pin(ball, Revision::V1), Some(pin));
+    }
+}

@@ -1,0 +1,39 @@
+use spikelink_protocol::Link;
+use spikelink_protocol::registers::{self, Access, Register, Status};
+
+/// Adds up the receiver's counters across their wraps.
+pub struct Totals {
+    /// Each counter's latest value and its total.
+    counters: Vec<(Register, u32, u64)>,
+}
+
+impl Totals {
+    pub fn new(link: Link) -> Totals {
+        let all = registers::ALL.iter().chain(link.registers());
+        let counters = all.filter(|register| register.access == Access::Counter);
+        Totals {
+            counters: counters.map(|&register| (register, 0, 0)).collect(),
+        }
+    }
+
+    /// Counts from the values in this status.
+    pub fn start_from(&mut self, status: &Status) {
+        for (register, latest, _) in &mut self.counters {
+            *latest = status.get(*register);
+        }
+    }
+
+    pub fn add(&mut self, status: &Status) {
+        for (register, latest, total) in &mut self.counters {
+            let value = status.get(*register);
+            let step = value.wrapping_sub(std::mem::replace(latest, value));
+            *total += u64::from(step & u32::MAX >> (32 - register.bits));
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Register, u64)> {
+        self.counters
+            .iter()
+            .map(|&(register, _, total)| (register, total))
+    }
+}

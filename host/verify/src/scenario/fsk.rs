@@ -1,0 +1,128 @@
+use anyhow::{Result, ensure};
+use spikelink_implant::Span;
+use spikelink_implant::fsk::Sent;
+use spikelink_implant::radio::Level;
+use spikelink_protocol::fsk::Frame;
+use spikelink_protocol::fsk::air::{BIT_RATE_HZ, CHANNELS, PACKET_BITS};
+use spikelink_protocol::stream::{Packet, Parser, kind};
+use spikelink_recorder::Settings;
+
+use super::{Fault, Scenario, Trial, Window, match_gaps};
+use crate::fsk::{Impairments, Transmission};
+
+/// A gap reaches back to the oldest spike that the implant could have been holding.
+const BEFORE_S: f64 = 0.0035;
+const LOCK_S: f64 = 0.003;
+const PACKET_S: f64 = PACKET_BITS as f64 / BIT_RATE_HZ;
+
+pub fn run(scenario: &Scenario, trial: &Trial) -> Result<()> {
+    let mut config = Impairments::FrontEnd.link(scenario.ebn0_db.unwrap_or(22.0), trial.seed);
+    let mut sent = Transmission::packets(
+        &config,
+        scenario.spike_rate_hz.unwrap_or(60.0),
+        scenario.seconds,
+    )?;
+    let mut skipped_packets = 0;
+    for fault in &scenario.faults {
+        let span = fault.span();
+        let span = Span {
+            start_s: span.start_s + (trial.seed * 37 % 176) as f64 * 1e-6,
+            ..span
+        };
+        let later = &mut sent[((span.start_s + span.length_s / 2.0) / PACKET_S) as usize..];
+        match *fault {
+            Fault::Dropout { .. } => {}
+            Fault::Fade { depth_db, .. } => {
+                let points = [(0.0, 0.0), (0.25, -1.0), (0.75, -1.0), (1.0, 0.0)];
+                config
+                    .radio
+                    .levels
+                    .extend(points.map(|(time, depth)| Level {
+                        time_s: span.start_s + time * span.length_s,
+                        gain_db: depth * depth_db.unwrap_or(30.0),
+                    }));
+                continue;
+            }
+            Fault::Restart { .. } => later.iter_mut().for_each(|sent| restart(sent, trial.seed)),
+            Fault::LongDropout { seconds } => {
+                // Sixteen packets are a whole number of scans, and a turn of the packet counter.
+                skipped_packets = (seconds / PACKET_S) as u64 / 16 * 16;
+                later
+                    .iter_mut()
+                    .for_each(|sent| postpone(sent, skipped_packets));
+            }
+            _ => continue,
+        }
+        config.radio.dropouts.push(span);
+    }
+
+    let transmission = Transmission::of(sent, &config)?;
+    let settings = Settings::Fsk(Default::default());
+    let skipped_s = skipped_packets as f64 * transmission.packet_s();
+    let stream = scenario
+        .bench(settings.clone(), trial, skipped_s)?
+        .stream(transmission.stimulus())?;
+    scenario.judge(&settings, &stream, |outcome, stream, damaged_s| {
+        transmission.score(outcome)?;
+        ensure!(
+            outcome
+                .spikes
+                .is_sorted_by_key(|spike| (spike.sample, spike.time_s)),
+            "time runs backwards"
+        );
+        // The first few go by while the receiver locks, and are not reported.
+        let heard_s = good_times_s(stream);
+        let unheard = transmission.sent.len() as u64 + skipped_packets - heard_s.len() as u64;
+        let reported = outcome.summary.lost_packets.unwrap_or(0);
+        let before_lock = (heard_s.first().unwrap_or(&0.0) / transmission.packet_s()) as u64;
+        ensure!(
+            reported == unheard - before_lock,
+            "{reported} packets are reported lost, but {} are",
+            unheard - before_lock
+        );
+
+        // The receiver's clock and the implant's part by 100 ppm.
+        let after_s = LOCK_S + 2e-4 * scenario.skipped_s();
+        let windows = scenario
+            .faults
+            .iter()
+            .filter_map(|fault| fault.window(BEFORE_S, after_s));
+        let packet = damaged_s.map(|at| Window {
+            start_s: at - BEFORE_S,
+            end_s: at + 2.0 * PACKET_S,
+            certain: false,
+        });
+        match_gaps(outcome, &windows.chain(packet).collect::<Vec<_>>())
+    })
+}
+
+/// The counters jump, while time goes on.
+fn restart(sent: &mut Sent, seed: u64) {
+    sent.packet.scan = sent.packet.scan.wrapping_add(40 + (seed * 53 % 170) as u8);
+    sent.packet.counter = (sent.packet.counter + 5) % 16;
+}
+
+fn postpone(sent: &mut Sent, packets: u64) {
+    let bits = packets * PACKET_BITS as u64;
+    sent.start_bit += bits;
+    sent.scan += bits / CHANNELS as u64;
+    sent.packet.scan = sent.scan as u8;
+}
+
+/// The time of each packet that passed, from the first status.
+fn good_times_s(stream: &[u8]) -> Vec<f64> {
+    let mut parser = Parser::default();
+    parser.push(stream);
+    parser.end();
+    let (mut start, mut times) = (None, Vec::new());
+    while let Some(packet) = parser.next_packet() {
+        let ticks = packet
+            .ticks
+            .wrapping_sub(*start.get_or_insert(packet.ticks))
+            % (1 << 48);
+        let passed = packet.kind == kind::FSK_FRAME
+            && Frame::from_payload(packet.payload).is_some_and(|frame| frame.passed);
+        times.extend(passed.then_some(Packet { ticks, ..packet }.time_s()));
+    }
+    times
+}
