@@ -1,0 +1,101 @@
+//! Whether a board holds the bitstream that this program expects.
+
+use std::time::Duration;
+
+use anyhow::{Result, anyhow};
+use spikelink_boards::Design;
+use spikelink_protocol::registers;
+use spikelink_recorder::{Flow, Receiver, Transport};
+
+use crate::fault::Fault;
+
+/// Fails if the board does not answer, and returns a warning if it holds another build of the link.
+///
+/// Another link altogether is left for [`Receiver::configure`] to name.
+pub fn check_bitstream(transport: &mut dyn Transport, design: Design) -> Result<Option<String>> {
+    let Design { board, link } = design;
+    let remedy = format!("run `spikelink flash --board {board} --link {link}`");
+    let status = Receiver::connect(Lent(transport)).and_then(|mut receiver| receiver.status());
+    let status = status.map_err(|error| match error.is::<Fault>() {
+        true => error,
+        false => anyhow!("{error:#}: {remedy}"),
+    })?;
+    let (theirs, ours) = (status.get(registers::BUILD_ID), design.build_id());
+    let is_stale = status.get(registers::LINK) == link as u32 && theirs != ours;
+    Ok(is_stale.then(|| {
+        format!("the board holds build {theirs:08x}, not this spikelink's {ours:08x}; {remedy}")
+    }))
+}
+
+struct Lent<'a>(&'a mut dyn Transport);
+
+impl Transport for Lent<'_> {
+    fn send(&mut self, bytes: &[u8]) -> Result<()> {
+        self.0.send(bytes)
+    }
+
+    fn receive(&mut self, bytes: &mut Vec<u8>) -> Result<Flow> {
+        self.0.receive(bytes)
+    }
+
+    fn elapsed(&self) -> Duration {
+        self.0.elapsed()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use spikelink_boards::Board;
+    use spikelink_protocol::registers::Status;
+    use spikelink_protocol::stream::{Packet, kind};
+    use spikelink_protocol::{Link, command};
+
+    use super::*;
+
+    /// Gateware that does nothing but echo small tokens.
+    struct Echo(Status);
+
+    impl Transport for Echo {
+        fn send(&mut self, bytes: &[u8]) -> Result<()> {
+            if bytes[0] == command::write(registers::TOKEN, 0)[0] {
+                self.0.0[usize::from(registers::TOKEN.address)] = bytes[1].into();
+            }
+            Ok(())
+        }
+
+        fn receive(&mut self, bytes: &mut Vec<u8>) -> Result<Flow> {
+            let words = self.0.0.map(|value| [value as u16, (value >> 16) as u16]);
+            let packet = Packet {
+                kind: kind::STATUS,
+                sequence: 0,
+                dropped: 0,
+                ticks: 0,
+                payload: words.as_flattened(),
+            };
+            bytes.extend(packet.to_bytes());
+            Ok(Flow::Open)
+        }
+
+        fn elapsed(&self) -> Duration {
+            Duration::ZERO
+        }
+    }
+
+    #[test]
+    fn another_build_of_the_same_link_draws_a_warning() {
+        let design = Design {
+            board: Board::CuFx2,
+            link: Link::Pwm,
+        };
+        let warning = |link: Link, build_id| {
+            let mut status = Status::default();
+            status.0[usize::from(registers::LINK.address)] = link as u32;
+            status.0[usize::from(registers::BUILD_ID.address)] = build_id;
+            check_bitstream(&mut Echo(status), design).unwrap()
+        };
+        assert_eq!(warning(Link::Pwm, design.build_id()), None);
+        assert_eq!(warning(Link::Fsk, 0xbad), None);
+        let warning = warning(Link::Pwm, 0xbad).unwrap();
+        assert!(warning.contains("00000bad") && warning.contains("--board cu-fx2 --link pwm"));
+    }
+}
