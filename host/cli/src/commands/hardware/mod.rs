@@ -1,12 +1,44 @@
 //! The commands that need a board.
 
+mod connection;
+mod devices;
+mod flash;
+mod record;
+
+pub use connection::ConnectionArgs;
+
 use anyhow::Result;
+use spikelink_boards::{Board, Revision};
+
+use crate::arguments::one_of;
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Record from a board, until --duration or Ctrl-C
+    Record(Box<record::Record>),
+    /// List the boards that are plugged in
+    Devices,
+    /// Build a bitstream and write it to the Alchitry Cu's flash
+    Flash(flash::Flash),
+}
 
 impl Command {
     pub fn run(self) -> Result<()> {
-        match self {}
+        match self {
+            Command::Record(command) => command.run(),
+            Command::Devices => devices::run(),
+            Command::Flash(command) => command.run(),
+        }
     }
+}
+
+/// A real board, which can be looked for and so has no default.
+#[derive(clap::Args)]
+struct BoardArgs {
+    /// The Alchitry Cu and what is wired to it [default: what is plugged in]
+    #[arg(long, value_parser = one_of(Board::ALL, Board::name))]
+    board: Option<Board>,
+    /// The revision printed on the Alchitry Cu, which decides a bitstream's pins
+    #[arg(long, default_value = "1", value_parser = one_of(Revision::ALL, Revision::name))]
+    revision: Revision,
 }

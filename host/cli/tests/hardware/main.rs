@@ -1,0 +1,12 @@
+//! `record`, `devices` and `flash`, as users run them.
+//!
+//! Every test names its device, so none touches a board that happens to be plugged in.
+
+#![cfg(all(target_os = "linux", feature = "simulator"))]
+
+mod bench;
+mod flash;
+mod record;
+#[allow(dead_code)]
+#[path = "../cli/sandbox.rs"]
+mod sandbox;
