@@ -41,6 +41,10 @@ impl Transport for Lent<'_> {
     fn elapsed(&self) -> Duration {
         self.0.elapsed()
     }
+
+    fn patience(&self) -> Duration {
+        self.0.patience()
+    }
 }
 
 #[cfg(test)]

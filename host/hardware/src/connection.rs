@@ -21,6 +21,11 @@ const LONGEST_SILENCE: Duration = Duration::from_secs(2);
 pub trait Outlet: 'static {
     /// Sends all of `bytes`.
     fn write(&mut self, bytes: &[u8], timeout: Duration) -> io::Result<()>;
+
+    /// See [`Transport::bytes_per_second`].
+    fn bytes_per_second(&self) -> Option<f64> {
+        None
+    }
 }
 
 pub struct Connection {
@@ -87,6 +92,10 @@ impl Transport for Connection {
 
     fn elapsed(&self) -> Duration {
         self.opened.elapsed() / self.patience
+    }
+
+    fn bytes_per_second(&self) -> Option<f64> {
+        self.outlet.bytes_per_second()
     }
 }
 

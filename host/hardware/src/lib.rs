@@ -28,7 +28,6 @@ use spikelink_boards::Board;
 use spikelink_protocol::uart;
 use spikelink_recorder::Transport;
 
-use crate::connection::Connection;
 use crate::fault::Fault;
 
 /// How to talk to a board.
@@ -61,6 +60,6 @@ pub fn open(device: &Device, options: Options) -> Result<Box<dyn Transport>> {
             serial::open(&device.name, options)
         }
     };
-    let connection: Connection = connection.map_err(|error| Fault::opening(&device.name, error))?;
+    let connection = connection.map_err(|error| Fault::opening(&device.name, error))?;
     Ok(Box::new(connection))
 }

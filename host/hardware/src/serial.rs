@@ -1,6 +1,6 @@
 //! The `cu` board's serial line, which is the second port of its FTDI bridge.
 
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 use std::time::Duration;
 
@@ -61,16 +61,15 @@ pub fn open(path: &str, options: Options) -> io::Result<Connection> {
         serialport::ErrorKind::NoDevice if cfg!(unix) => ErrorKind::ResourceBusy.into(),
         _ => io::Error::from(error),
     })?;
-    Connection::new(path, Port(port.try_clone()?), Port(port), options)
+    let (reading, baud) = (port.try_clone()?, options.baud);
+    Connection::new(path, reading, Writer { port, baud }, options)
 }
 
-struct Port(Box<dyn SerialPort>);
-
-impl Inlet for Port {
+impl Inlet for Box<dyn SerialPort> {
     fn read(&mut self, bytes: &mut Vec<u8>) -> io::Result<()> {
         // A terminal yields no more than this at once.
         let mut buffer = [0; 4096];
-        match self.0.read(&mut buffer) {
+        match Read::read(self, &mut buffer) {
             Ok(0) => return Err(ErrorKind::UnexpectedEof.into()),
             Ok(count) => bytes.extend(&buffer[..count]),
             // Ctrl-C interrupts the wait.
@@ -81,11 +80,20 @@ impl Inlet for Port {
     }
 }
 
-impl Outlet for Port {
+struct Writer {
+    port: Box<dyn SerialPort>,
+    baud: u32,
+}
+
+impl Outlet for Writer {
     fn write(&mut self, bytes: &[u8], timeout: Duration) -> io::Result<()> {
-        self.0.set_timeout(timeout)?;
+        self.port.set_timeout(timeout)?;
         // In one write, so that no pause comes between them.
-        self.0.write_all(&[&uart::PREAMBLE, bytes].concat())
+        self.port.write_all(&[&uart::PREAMBLE, bytes].concat())
+    }
+
+    fn bytes_per_second(&self) -> Option<f64> {
+        Some(uart::bytes_per_second(self.baud))
     }
 }
 

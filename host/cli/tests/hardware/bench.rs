@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use nix::fcntl::OFlag;
 use nix::pty::{self, PtyMaster};
+use nix::sys::termios::{self, SetArg};
 use spikelink_boards::Board;
 use spikelink_implant::pwm::{Config, Implant};
 use spikelink_sim::{Setup, SimulatedBoard, Stimulus, picoseconds};
@@ -13,7 +14,7 @@ use spikelink_sim::{Setup, SimulatedBoard, Stimulus, picoseconds};
 use crate::sandbox::Sandbox;
 
 /// Only a hang takes this long.
-const LIMIT: Duration = Duration::from_secs(300);
+const LIMIT: Duration = Duration::from_secs(120);
 
 /// What each electrode holds, which tells it from the others.
 pub fn level_uv(channel: usize) -> f32 {
@@ -27,6 +28,10 @@ pub fn terminal() -> (PtyMaster, String) {
     let master = pty::posix_openpt(flags).unwrap();
     pty::grantpt(&master).unwrap();
     pty::unlockpt(&master).unwrap();
+    // A closed serial port drops what arrives, where this would echo it to the board.
+    let mut modes = termios::tcgetattr(&master).unwrap();
+    termios::cfmakeraw(&mut modes);
+    termios::tcsetattr(&master, SetArg::TCSANOW, &modes).unwrap();
     let port = pty::ptsname_r(&master).unwrap();
     (master, port)
 }
@@ -43,15 +48,19 @@ pub struct Bench {
 }
 
 impl Bench {
-    pub fn new() -> Bench {
+    pub fn new(baud: u32) -> Bench {
         let electrodes = |channel, _| level_uv(channel);
         let implant = Implant::new(Config::default().ideal(), electrodes).unwrap();
         let stimulus = Stimulus::Pulses(Box::new(implant));
+        let setup = Setup {
+            baud,
+            ..Setup::default()
+        };
         let (master, port) = terminal();
         Bench {
             sandbox: Sandbox::new(),
             sent: Vec::new(),
-            board: SimulatedBoard::new(Board::Cu, stimulus, Setup::default()).unwrap(),
+            board: SimulatedBoard::new(Board::Cu, stimulus, setup).unwrap(),
             cable: Some(master),
             port,
             in_flight: Vec::new(),

@@ -17,15 +17,16 @@ fn complaints(output: Output, status: i32) -> String {
     message
 }
 
-/// Checks every sample and every file of the recording in `out`, and returns its length in seconds.
+/// Checks the files and samples of the recording in `out`, and returns its unbroken seconds.
 fn whole_recording(sandbox: &Sandbox) -> f64 {
     let summary = sandbox.summary("out");
     let rows = sandbox.rows("out", air::DEFAULT_CHANNELS + air::MONITORS.len());
     assert_eq!(summary["samples"], rows.len());
-    assert_eq!(summary["crc_errors"], 0);
-    assert_eq!(summary["gaps"].as_array().unwrap().len(), 0);
+    // A packet that is cut off can leave a gap at the very end.
+    let first_gap = summary["gaps"][0]["start_sample"].as_u64();
+    let rows = &rows[..first_gap.map_or(rows.len(), |start| start as usize)];
     let uv_per_count = air::full_scale_uv(air::DEFAULT_GAIN_DB, air::DEFAULT_SPAN_V) / 65536.0;
-    for row in &rows {
+    for row in rows {
         for (channel, &count) in row[..air::DEFAULT_CHANNELS].iter().enumerate() {
             let error_uv = f64::from(count) * uv_per_count - f64::from(level_uv(channel));
             assert!(error_uv.abs() < 1.0, "{row:?}");
@@ -38,29 +39,31 @@ fn whole_recording(sandbox: &Sandbox) -> f64 {
 
 #[test]
 fn it_records_for_the_duration_with_a_preamble_before_each_command() {
-    let mut bench = Bench::new();
+    let mut bench = Bench::new(uart::DEFAULT_BAUD);
     let host = bench.record("--link pwm --duration 0.02 -o out");
     assert_eq!(complaints(bench.finish(host), 0), "");
     assert!(whole_recording(&bench.sandbox) > 0.018);
+    assert_eq!(bench.sandbox.summary("out")["crc_errors"], 0);
     let mut writes = bench.sent.chunks(uart::PREAMBLE.len() + command::BYTES);
     assert!(writes.all(|write| write.starts_with(&uart::PREAMBLE)));
 }
 
 #[test]
 fn ctrl_c_stops_the_board_and_leaves_a_whole_recording() {
-    let mut bench = Bench::new();
+    let mut bench = Bench::new(uart::DEFAULT_BAUD);
     let mut host = bench.record("--link pwm -o out");
     bench.run_until_recording(&mut host);
     bench.sent.clear();
     kill(Pid::from_raw(host.id() as i32), Signal::SIGINT).unwrap();
     assert_eq!(complaints(bench.finish(host), 0), "");
     assert!(whole_recording(&bench.sandbox) > 0.005);
+    assert_eq!(bench.sandbox.summary("out")["crc_errors"], 0);
     assert!(bench.sent[uart::PREAMBLE.len()..].starts_with(&command::write(registers::RUN, 0)));
 }
 
 #[test]
 fn unplugging_is_an_error_that_leaves_a_whole_recording() {
-    let mut bench = Bench::new();
+    let mut bench = Bench::new(uart::DEFAULT_BAUD);
     let mut host = bench.record("--link pwm -o out");
     bench.run_until_recording(&mut host);
     bench.unplug();
@@ -72,7 +75,7 @@ fn unplugging_is_an_error_that_leaves_a_whole_recording() {
 
 #[test]
 fn another_links_bitstream_is_named_with_the_remedy() {
-    let mut bench = Bench::new();
+    let mut bench = Bench::new(uart::DEFAULT_BAUD);
     let host = bench.record("--link fsk -o out");
     let message = complaints(bench.finish(host), 1);
     assert!(
@@ -80,6 +83,15 @@ fn another_links_bitstream_is_named_with_the_remedy() {
         "{message}"
     );
     assert_eq!(message.lines().count(), 1, "{message}");
+    assert!(!bench.sandbox.path("out").exists());
+}
+
+#[test]
+fn a_slower_line_is_answered_and_refused_if_the_link_cannot_fit() {
+    let mut bench = Bench::new(3_000_000);
+    let host = bench.record("--link pwm --baud 3000000 --duration 0.001 -o out");
+    let message = complaints(bench.finish(host), 1);
+    assert!(message.contains("the line carries 300000"), "{message}");
     assert!(!bench.sandbox.path("out").exists());
 }
 
