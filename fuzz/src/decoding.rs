@@ -10,8 +10,8 @@ use spikelink_recorder::{
 /// Settings for each kind of [`Content`].
 pub fn settings() -> [Settings; 3] {
     let mut pwm = PwmSettings::default();
-    // The shortest frames leave the fuzzer the most packets.
-    pwm.electrodes = 4;
+    // Short frames that do not pack evenly.
+    pwm.electrodes = 5;
     let mut raw = FskSettings::default();
     raw.raw = Some(RawSettings::new(1e6, 0xe2, 8, 40));
     [

@@ -6,6 +6,7 @@ use anyhow::Result;
 use libfuzzer_sys::arbitrary::Unstructured;
 use spikelink_fuzz::decoding::{decode, settings};
 use spikelink_protocol::fsk::air;
+use spikelink_protocol::pwm::Frames;
 use spikelink_protocol::registers::Status;
 use spikelink_protocol::stream::{Packet, TICK_HZ, kind};
 use spikelink_recorder::{Content, Settings};
@@ -61,8 +62,10 @@ fn link_payload(settings: &Settings, input: &mut Unstructured) -> Result<(u8, Ve
         let shape = u16::from_le_bytes([slots as u8, input.arbitrary()?]);
         let [period, low, high] = input.arbitrary::<[u16; 3]>()?;
         let mut words = vec![shape, period.max(1), low, high];
-        words.resize(words.len() + slots * input.int_in_range(1..=8)?, 0x8000);
-        return Ok((kind::PWM_FRAMES, words));
+        let kind = *input.choose(&[kind::PWM_FRAMES, kind::PWM_PACKED_FRAMES])?;
+        let frame = Frames::words_per_frame(slots, kind == kind::PWM_PACKED_FRAMES);
+        words.resize(words.len() + frame * input.int_in_range(1..=8)?, 0x8000);
+        return Ok((kind, words));
     }
     let channel = input.int_in_range(0..=air::CHANNELS as u8)?;
     let packet = air::Packet {
