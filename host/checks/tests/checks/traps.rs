@@ -77,7 +77,7 @@ struct Planted {
     sign_extended: Signal<Out, Signed<9>>,
     sign_sliced: Signal<Out, Signed<4>>,
     safe_words: [Signal<Out, Bits<8>>; 2],
-    safe_bits: [Signal<Out, Bit>; 4],
+    safe_bits: [Signal<Out, Bit>; 5],
 }
 
 impl Logic for Planted {
@@ -104,6 +104,9 @@ impl Logic for Planted {
         self.safe_bits[1].next = ((self.a.val() + 1) & 0xff) == self.b.val();
         self.safe_bits[2].next = self.x.val() == 0.into();
         self.safe_bits[3].next = bit_cast::<9, 8>(self.a.val()) + 16 > 200;
+        self.safe_bits[4].next = bit_cast::<9, 8>(((self.a.val() << 1) | 1) & 0xff)
+            + bit_cast::<9, 8>(self.b.val())
+            > 256;
     }
 }
 
