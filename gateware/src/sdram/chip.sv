@@ -81,7 +81,8 @@ module sdram_chip #(parameter CLOCK_NS = 20) (
 `ifdef COVERS
         shortest_t_rcd: cover (write && since_activate == T_RCD);
         shortest_t_ras: cover (precharge && since_activate == T_RAS);
-        shortest_t_rp_and_t_rc: cover (activate && since_precharge == T_RP && since_activate == T_RC);
+        shortest_t_rp: cover (activate && since_precharge == T_RP);
+        shortest_t_rc: cover (activate && since_activate == T_RC);
         shortest_write_recovery: cover (precharge && since_write == T_WR);
         shortest_turnaround: cover (write && reads[3]);
         refresh_after_a_burst: cover (refresh && since_write == T_WR + T_RP);

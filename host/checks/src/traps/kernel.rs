@@ -35,13 +35,18 @@ pub fn in_source(source: &Source) -> Result<Vec<Finding>> {
 }
 
 fn is_hdl_gen(token: &TokenTree) -> bool {
-    matches!(token, TokenTree::Group(group)
-        if group.delimiter() == Delimiter::Bracket && group.stream().to_string().ends_with("hdl_gen"))
+    let TokenTree::Group(group) = token else {
+        return false;
+    };
+    group.delimiter() == Delimiter::Bracket && group.stream().to_string().ends_with("hdl_gen")
+}
+
+fn is_one_of(marks: &str, token: &TokenTree) -> bool {
+    matches!(token, TokenTree::Punct(mark) if marks.contains(mark.as_char()))
 }
 
 /// Makes Rust of a macro's body: `$name` becomes `name`, and `$(...),+` its content.
 fn expand_once(tokens: TokenStream) -> TokenStream {
-    let is = |token: &TokenTree, marks: &str| matches!(token, TokenTree::Punct(p) if marks.contains(p.as_char()));
     let (mut tokens, mut expanded) = (tokens.into_iter(), TokenStream::new());
     while let Some(token) = tokens.next() {
         match token {
@@ -50,10 +55,10 @@ fn expand_once(tokens: TokenStream) -> TokenStream {
                 inner.set_span(group.span());
                 expanded.extend([TokenTree::from(inner)]);
             }
-            _ if is(&token, "$") => match tokens.next() {
+            _ if is_one_of("$", &token) => match tokens.next() {
                 Some(TokenTree::Group(repeated)) => {
                     expanded.extend(expand_once(repeated.stream()));
-                    tokens.find(|token| is(token, "+*?"));
+                    tokens.find(|token| is_one_of("+*?", token));
                 }
                 name => expanded.extend(name),
             },
