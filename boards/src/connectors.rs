@@ -28,5 +28,7 @@ pub fn pin(ball: &str, revision: Revision) -> Option<&'static str> {
         Revision::V1 => V1,
         Revision::V2 => V2,
     };
-    table.split(' ').find_map(|entry| entry.strip_prefix(ball)?.strip_prefix('='))
+    table
+        .split(' ')
+        .find_map(|entry| entry.strip_prefix(ball)?.strip_prefix('='))
 }

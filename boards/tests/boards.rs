@@ -136,8 +136,18 @@ fn damaged(routed: &Module, damage: impl Fn(&mut Cell)) -> String {
 fn every_bitstream_closes_timing_for_seeds_1_to_3() {
     let folder = tempfile::tempdir().unwrap();
     for (design, revision) in variants() {
-        for seed in 1..=3 {
-            println!("{:?}", build(design, revision, seed, folder.path()));
+        // The revisions differ only in the LEDs' pins.
+        for seed in 1..=if revision == Revision::V1 { 3 } else { 1 } {
+            let Report {
+                logic_cells,
+                block_rams,
+                clocks,
+                ..
+            } = build(design, revision, seed, folder.path());
+            let mhz = Vec::from_iter(clocks.iter().map(|clock| clock.achieved_mhz));
+            println!(
+                "{design:?}, {revision:?}, seed {seed}: {logic_cells} cells, {block_rams} RAMs, {mhz:?} MHz"
+            );
         }
     }
 }

@@ -10,7 +10,9 @@ use spikelink_protocol::Link;
 use spikelink_protocol::registers::{self, Access};
 
 fn assert_current(page: &str, table: &str) {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs").join(page);
+    let path = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../docs")
+        .join(page);
     let text = fs::read_to_string(&path).unwrap();
     let (before, rest) = text.split_once("<!-- generated -->\n").unwrap();
     let (_, after) = rest.split_once("<!-- end -->").unwrap();
@@ -18,13 +20,18 @@ fn assert_current(page: &str, table: &str) {
     if env::var_os("SPIKELINK_GENERATE").is_some() {
         fs::write(path, current).unwrap();
     } else {
-        assert!(text == current, "{page} is out of date; run `make generate`");
+        assert!(
+            text == current,
+            "{page} is out of date; run `make generate`"
+        );
     }
 }
 
 #[test]
 fn generated_register_table_is_current() {
-    let mut table = String::from("| link | address | name | bits | kind | meaning |\n|---|---|---|---|---|---|\n");
+    let mut table = String::from(
+        "| link | address | name | bits | kind | meaning |\n|---|---|---|---|---|---|\n",
+    );
     let links = Link::ALL.iter().map(|link| (link.name(), link.registers()));
     for (link, map) in [("all", registers::ALL)].into_iter().chain(links) {
         for register in map {
@@ -34,7 +41,10 @@ fn generated_register_table_is_current() {
                 Access::Counter => "counter".into(),
             };
             let (address, name, bits) = (register.address, register.name, register.bits);
-            table += &format!("| {link} | {address} | `{name}` | {bits} | {kind} |{} |\n", register.meaning);
+            table += &format!(
+                "| {link} | {address} | `{name}` | {bits} | {kind} |{} |\n",
+                register.meaning
+            );
         }
     }
     assert_current("stream-format.md", &table);
@@ -42,22 +52,54 @@ fn generated_register_table_is_current() {
 
 #[test]
 fn generated_wiring_tables_are_current() {
-    let ports: BTreeMap<_, _> = Design::all().flat_map(Design::ports).map(|port| (port.name.clone(), port)).collect();
+    let ports: BTreeMap<_, _> = Design::all()
+        .flat_map(Design::ports)
+        .map(|port| (port.name.clone(), port))
+        .collect();
     let mut tables = String::new();
-    for (group, title) in [("pwm", "The radio, for `pwm`"), ("adc", "AD9201, for `fsk`"), ("dac", "AD5664R"), ("sdram", "SDRAM"), ("fx2", "FX2LP")] {
-        tables += &format!("### {title}\n\n| signal | at the FPGA | ball | revision 1 | revision 2 |\n|---|---|---|---|---|\n");
+    for (group, title) in [
+        ("pwm", "The radio, for `pwm`"),
+        ("adc", "AD9201, for `fsk`"),
+        ("dac", "AD5664R"),
+        ("sdram", "SDRAM"),
+        ("fx2", "FX2LP"),
+    ] {
+        tables += &format!(
+            "### {title}\n\n| signal | at the FPGA | ball | revision 1 | revision 2 |\n|---|---|---|---|---|\n"
+        );
         for (name, port) in &ports {
-            let Some(signal) = name.strip_prefix(group).and_then(|rest| rest.strip_prefix('$')) else { continue };
+            let Some(signal) = name
+                .strip_prefix(group)
+                .and_then(|rest| rest.strip_prefix('$'))
+            else {
+                continue;
+            };
             let direction = match port.direction {
                 PortDirection::Input => "in",
                 PortDirection::Output => "out",
                 PortDirection::Bidirectional => "both",
             };
             // Lists run from bit 0 up.
-            let range = if port.bits > 1 { format!("0..{}", port.bits - 1) } else { String::new() };
+            let range = if port.bits > 1 {
+                format!("0..{}", port.bits - 1)
+            } else {
+                String::new()
+            };
             let balls = wiring::balls(name, Revision::V1).unwrap();
-            let pins = |revision| Vec::from_iter(balls.iter().map(|ball| connectors::pin(ball, revision).unwrap())).join(" ");
-            tables += &format!("| {signal}{range} | {direction} | {} | {} | {} |\n", balls.join(" "), pins(Revision::V1), pins(Revision::V2));
+            let pins = |revision| {
+                Vec::from_iter(
+                    balls
+                        .iter()
+                        .map(|ball| connectors::pin(ball, revision).unwrap()),
+                )
+                .join(" ")
+            };
+            tables += &format!(
+                "| {signal}{range} | {direction} | {} | {} | {} |\n",
+                balls.join(" "),
+                pins(Revision::V1),
+                pins(Revision::V2)
+            );
         }
         tables += "\n";
     }

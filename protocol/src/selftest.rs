@@ -43,12 +43,12 @@ pub fn next_pattern_word(word: u16) -> u16 {
 pub mod pwm {
     /// Its electrodes.
     pub const ELECTRODES: usize = 32;
-    /// The length of a slot: 781,250 a second.
-    pub const SLOT_CLOCKS: usize = 64;
+    /// The length of a slot: 625,000 a second.
+    pub const SLOT_CLOCKS: usize = 80;
     /// The width of CH1. Each later electrode's is one more.
-    pub const FIRST_WIDTH: usize = 16;
+    pub const FIRST_WIDTH: usize = 32;
     /// The widths of VDD, VSS, VBG and VT.
-    pub const MONITOR_WIDTHS: [usize; 4] = [56, 8, 24, 40];
+    pub const MONITOR_WIDTHS: [usize; 4] = [72, 8, 32, 44];
 }
 
 /// The implant of an `fsk` bitstream.

@@ -9,7 +9,7 @@ use crate::tdc::{TIME_BITS, TimedEdge};
 pub struct Slot {
     /// Width over period, in 65,536ths.
     pub duty: Bits<16>,
-    /// `duty` is new, and its slot followed the one before. At most once in 19 clocks.
+    /// `duty` is new, and its slot followed the one before. At most once in 20 clocks.
     pub measured: Bit,
     /// The pulses have lost their rhythm, so the count of slots is void.
     pub broken: Bit,

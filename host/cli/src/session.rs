@@ -20,7 +20,6 @@ pub enum Length {
     /// The signal will end after about this many seconds.
     Expected(f64),
     /// Stop after this many seconds by the receiver's clock.
-    #[allow(dead_code)]
     Limit(f64),
 }
 

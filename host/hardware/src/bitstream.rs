@@ -1,11 +1,9 @@
 //! Whether a board holds the bitstream that this program expects.
 
-use std::time::Duration;
-
 use anyhow::{Result, anyhow};
 use spikelink_boards::Design;
 use spikelink_protocol::registers;
-use spikelink_recorder::{Flow, Receiver, Transport};
+use spikelink_recorder::{Receiver, Transport};
 
 use crate::fault::Fault;
 
@@ -15,7 +13,7 @@ use crate::fault::Fault;
 pub fn check_bitstream(transport: &mut dyn Transport, design: Design) -> Result<Option<String>> {
     let Design { board, link } = design;
     let remedy = format!("run `spikelink flash --board {board} --link {link}`");
-    let status = Receiver::connect(Lent(transport)).and_then(|mut receiver| receiver.status());
+    let status = Receiver::connect(transport).and_then(|mut receiver| receiver.status());
     let status = status.map_err(|error| match error.is::<Fault>() {
         true => error,
         false => anyhow!("{error:#}: {remedy}"),
@@ -27,32 +25,15 @@ pub fn check_bitstream(transport: &mut dyn Transport, design: Design) -> Result<
     }))
 }
 
-struct Lent<'a>(&'a mut dyn Transport);
-
-impl Transport for Lent<'_> {
-    fn send(&mut self, bytes: &[u8]) -> Result<()> {
-        self.0.send(bytes)
-    }
-
-    fn receive(&mut self, bytes: &mut Vec<u8>) -> Result<Flow> {
-        self.0.receive(bytes)
-    }
-
-    fn elapsed(&self) -> Duration {
-        self.0.elapsed()
-    }
-
-    fn patience(&self) -> Duration {
-        self.0.patience()
-    }
-}
-
 #[cfg(test)]
 mod tests {
+    use std::time::Duration;
+
     use spikelink_boards::Board;
     use spikelink_protocol::registers::Status;
     use spikelink_protocol::stream::{Packet, kind};
     use spikelink_protocol::{Link, command};
+    use spikelink_recorder::Flow;
 
     use super::*;
 

@@ -3,7 +3,6 @@
 mod build;
 mod files;
 mod hardware;
-mod selftest;
 #[cfg(feature = "simulator")]
 mod simulate;
 
@@ -20,8 +19,6 @@ pub enum Command {
     Files(files::Command),
     /// Synthesise, route and check a bitstream
     Build(build::Build),
-    /// Test a board stage by stage, with no implant
-    Selftest(selftest::Selftest),
 }
 
 impl Command {
@@ -32,7 +29,6 @@ impl Command {
             Command::Hardware(command) => command.run(),
             Command::Files(command) => command.run(),
             Command::Build(command) => command.run(),
-            Command::Selftest(command) => command.run(),
         }
     }
 }

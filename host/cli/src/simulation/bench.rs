@@ -51,9 +51,9 @@ impl BenchArgs {
     }
 }
 
-fn baud(text: &str) -> Result<u32, &'static str> {
-    let baud = text.parse().ok().filter(|&baud| uart::supports(baud));
-    baud.ok_or("expected 115200 to 12000000, within 2% of 60 MHz over a whole number")
+fn baud(text: &str) -> Result<u32> {
+    let baud = text.parse()?;
+    spikelink_hardware::check_baud(baud).map(|()| baud)
 }
 
 fn in_picoseconds(span: &Span) -> Range<u64> {

@@ -63,3 +63,44 @@ fn a_missing_tool_is_named_with_its_package() {
     assert!(String::from_utf8_lossy(&output.stderr).contains("install the package yosys"));
     assert!(!sandbox.path("out/top.bin").exists());
 }
+
+#[test]
+fn the_self_test_gives_a_verdict_for_each_stage_and_fails_on_a_broken_wire() {
+    let sandbox = Sandbox::new();
+    let verdicts = sandbox
+        .succeed("selftest --sim --board cu --link fsk")
+        .stdout;
+    assert_eq!(
+        String::from_utf8(verdicts)
+            .unwrap()
+            .matches("pass ")
+            .count(),
+        5
+    );
+    let output = sandbox
+        .command("selftest --sim --break fd1=fd6")
+        .output()
+        .unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(
+        String::from_utf8(output.stdout)
+            .unwrap()
+            .contains("FD1, FD6 swapped")
+    );
+}
+
+#[test]
+fn a_stream_that_cannot_fit_the_uart_is_refused_before_anything_is_written() {
+    let sandbox = Sandbox::new();
+    sandbox.fail(
+        "simulate --board cu --link pwm --slot-rate 1e6 -o out",
+        1,
+        "the line carries 1200000",
+    );
+    sandbox.fail(
+        "simulate --board cu --link fsk --baud 3000000 -o out",
+        1,
+        "does not fit",
+    );
+    assert!(!sandbox.path("out").exists());
+}

@@ -10,6 +10,7 @@ use crate::{Cause, Event, PwmSettings, Samples, Sink, Summary};
 
 pub struct PwmDecoder {
     slots: usize,
+    test_implant: bool,
     timeline: Timeline,
     /// The lock count and frame number that the next packet has if nothing goes wrong.
     expected: Option<(u8, u32)>,
@@ -24,6 +25,7 @@ impl PwmDecoder {
         let slots = settings.electrodes + MONITORS.len();
         PwmDecoder {
             slots,
+            test_implant: settings.test_implant,
             timeline: Timeline::new(slots as f64 / NOMINAL_SLOT_RATE_HZ),
             expected: None,
             held: None,
@@ -117,6 +119,11 @@ impl LinkDecoder for PwmDecoder {
         summary.sample_rate_hz = self.timeline.sample_rate_hz();
         summary.start_time_s = self.timeline.origin_s();
 
+        if self.test_implant {
+            summary
+                .warnings
+                .push("this is the self-test's implant, not a real one".into());
+        }
         let (slowest, fastest) = self.timeline.rate_range_hz();
         if self.timeline.is_empty() {
             let reason = self.why_empty(&end.status);

@@ -51,8 +51,8 @@ fn check(rate_hz: f64, what: &str, bytes: f64, capacity: f64) -> Result<()> {
         bail!(
             "the stream does not fit: {rate_hz:.0} {what} × {bytes:.1} bytes, with 2% for drift and \
              {STATUS_BYTES_PER_S:.0} bytes/s of status, is {needed:.0} bytes/s, and the line carries \
-             {capacity:.0}; it needs --baud {:.0} or more, or --board cu-fx2",
-            10.0 * needed
+             {capacity:.0}; that takes {:.1} Mbaud, so raise --baud if it can be, or use --board cu-fx2",
+            needed / 1e5
         );
     }
     Ok(())

@@ -1,7 +1,7 @@
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
-use spikelink_protocol::pwm;
-use spikelink_protocol::registers::Register;
+use spikelink_protocol::registers::{Register, TEST};
+use spikelink_protocol::{pwm, selftest};
 
 use super::Channel;
 
@@ -21,6 +21,9 @@ pub struct PwmSettings {
     /// The slot rate to plan for on a slow transport, if no implant is there to measure.
     #[serde(skip)]
     pub slot_rate_hz: Option<f64>,
+    /// The self-test's implant takes the place of the pin.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub test_implant: bool,
 }
 
 impl Default for PwmSettings {
@@ -31,6 +34,7 @@ impl Default for PwmSettings {
             span_v: pwm::air::DEFAULT_SPAN_V,
             monitor_duties: None,
             slot_rate_hz: None,
+            test_implant: false,
         }
     }
 }
@@ -83,6 +87,7 @@ impl PwmSettings {
         vec![
             (pwm::registers::CHANNELS, self.electrodes as u32),
             (pwm::registers::MONITOR_HINT, vbg << 8 | vt),
+            (TEST, u32::from(self.test_implant) << selftest::bit::IMPLANT),
             (pwm::registers::PACKED, 0),
             // The chain's delays follow the temperature, so an old calibration is not reused.
             (pwm::registers::CALIBRATE, 1),

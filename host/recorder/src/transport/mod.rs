@@ -6,6 +6,7 @@ mod simulation;
 #[cfg(feature = "simulator")]
 pub use simulation::Simulation;
 
+use std::ops::DerefMut;
 use std::time::Duration;
 
 use anyhow::Result;
@@ -42,7 +43,8 @@ pub trait Transport {
     }
 }
 
-impl<T: Transport + ?Sized> Transport for Box<T> {
+/// Boxed and borrowed transports.
+impl<P: DerefMut<Target: Transport>> Transport for P {
     fn send(&mut self, bytes: &[u8]) -> Result<()> {
         (**self).send(bytes)
     }

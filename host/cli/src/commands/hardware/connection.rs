@@ -24,7 +24,7 @@ pub struct ConnectionArgs {
 impl ConnectionArgs {
     /// Finds the device that these options and `--board` mean, without opening it.
     pub fn device(&self, board: Option<Board>) -> Result<Device> {
-        hardware::check_baud(self.baud()).map_err(Misuse::from)?;
+        self.baud()?;
         let serial = self.baud.map(|_| Board::Cu);
         ensure!(
             board
@@ -44,13 +44,15 @@ impl ConnectionArgs {
         Ok(device)
     }
 
-    pub fn baud(&self) -> u32 {
-        self.baud.unwrap_or(uart::DEFAULT_BAUD)
+    pub fn baud(&self) -> Result<u32> {
+        let baud = self.baud.unwrap_or(uart::DEFAULT_BAUD);
+        hardware::check_baud(baud).map_err(Misuse::from)?;
+        Ok(baud)
     }
 
     pub fn open(&self, device: &Device) -> Result<Box<dyn Transport>> {
         let options = Options {
-            baud: self.baud(),
+            baud: self.baud()?,
             patience: self.patience,
             warn: |warning| console::warn([warning]),
         };

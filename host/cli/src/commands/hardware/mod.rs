@@ -4,12 +4,12 @@ mod connection;
 mod devices;
 mod flash;
 mod record;
-
-pub use connection::ConnectionArgs;
+mod selftest;
 
 use anyhow::Result;
 use spikelink_boards::{Board, Revision};
 
+use self::connection::ConnectionArgs;
 use crate::arguments::one_of;
 
 #[derive(clap::Subcommand)]
@@ -20,6 +20,8 @@ pub enum Command {
     Devices,
     /// Build a bitstream and write it to the Alchitry Cu's flash
     Flash(flash::Flash),
+    /// Test a board stage by stage, with no implant
+    Selftest(selftest::Selftest),
 }
 
 impl Command {
@@ -28,6 +30,7 @@ impl Command {
             Command::Record(command) => command.run(),
             Command::Devices => devices::run(),
             Command::Flash(command) => command.run(),
+            Command::Selftest(command) => command.run(),
         }
     }
 }

@@ -2,9 +2,10 @@ use anyhow::Result;
 use spikelink_boards::Design;
 use spikelink_hardware::check_bitstream;
 use spikelink_protocol::Link;
+use spikelink_recorder::Settings;
 
 use super::{BoardArgs, ConnectionArgs};
-use crate::arguments::{one_of, positive};
+use crate::arguments::{one_of, only_for, positive};
 use crate::console;
 use crate::session::{self, Length, SessionArgs};
 use crate::settings::SettingsArgs;
@@ -20,6 +21,8 @@ pub struct Record {
     #[arg(long, value_name = "SECONDS", value_parser = positive)]
     duration: Option<f64>,
     #[command(flatten)]
+    pwm: PwmArgs,
+    #[command(flatten)]
     session: SessionArgs,
     #[command(flatten)]
     connection: ConnectionArgs,
@@ -27,9 +30,24 @@ pub struct Record {
     settings: SettingsArgs,
 }
 
+#[derive(clap::Args, Default, PartialEq)]
+#[group(id = "pwm_recording")]
+struct PwmArgs {
+    /// pwm: the rate that must fit through the UART, if the implant is not on yet [default: 640000]
+    #[arg(long, value_name = "HZ", value_parser = positive)]
+    slot_rate: Option<f64>,
+    /// pwm: record the implant on the chip, whose electrodes make a staircase
+    #[arg(long)]
+    test_implant: bool,
+}
+
 impl Record {
     pub fn run(self) -> Result<()> {
-        let settings = self.settings.settings(self.link, None)?;
+        let mut settings = self.settings.settings(self.link, None)?;
+        only_for(Link::Pwm, self.link, &self.pwm)?;
+        if let Settings::Pwm(pwm) = &mut settings {
+            (pwm.slot_rate_hz, pwm.test_implant) = (self.pwm.slot_rate, self.pwm.test_implant);
+        }
         self.session.output.check()?;
         let device = self.connection.device(self.board.board)?;
         let mut transport = self.connection.open(&device)?;

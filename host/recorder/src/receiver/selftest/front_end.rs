@@ -10,11 +10,11 @@ use spikelink_protocol::stream::{Packet, Parser, kind};
 use spikelink_protocol::{Link, pwm};
 
 use super::{Finding, Outcome, stuck};
-use crate::{Receiver, Settings, Transport};
+use crate::{PwmSettings, Receiver, Settings, Transport};
 
 const PACKETS: usize = 8;
 const LONGEST_WAIT_S: f64 = 0.02;
-/// A width may be out by this much, of the test implant's 1,280 ns slot. The pin's own path delays
+/// A width may be out by this much, of the test implant's 1,600 ns slot. The pin's own path delays
 /// the two edges differently, and no calibration sees that.
 const WIDTH_TOLERANCE_NS: f64 = 2.0;
 
@@ -35,7 +35,6 @@ fn listen<T: Transport>(
     settings: &Settings,
     mut check: impl FnMut(&Packet) -> Result<()>,
 ) -> Result<()> {
-    receiver.write(TEST, 1 << bit::IMPLANT)?;
     receiver.apply(settings)?;
     let (mut parser, mut packets) = (Parser::default(), 0);
     receiver.record(|bytes| {
@@ -62,7 +61,11 @@ fn test_pwm<T: Transport>(receiver: &mut Receiver<T>) -> Finding {
     use selftest::pwm::{ELECTRODES, FIRST_WIDTH, MONITOR_WIDTHS, SLOT_CLOCKS};
     let widths = (FIRST_WIDTH..FIRST_WIDTH + ELECTRODES).chain(MONITOR_WIDTHS);
     let mut worst_ns = 0f64;
-    listen(receiver, &Settings::Pwm(Default::default()), |packet| {
+    let settings = PwmSettings {
+        test_implant: true,
+        ..Default::default()
+    };
+    listen(receiver, &Settings::Pwm(settings), |packet| {
         let mut duties = Vec::new();
         pwm::Frames::from_packet(packet).inspect(|frames| frames.unpack(&mut duties));
         ensure!(!duties.is_empty(), "a packet holds no frames");
@@ -83,6 +86,7 @@ fn test_pwm<T: Transport>(receiver: &mut Receiver<T>) -> Finding {
 }
 
 fn test_fsk<T: Transport>(receiver: &mut Receiver<T>) -> Finding {
+    receiver.write(TEST, 1 << bit::IMPLANT)?;
     listen(receiver, &Settings::Fsk(Default::default()), |packet| {
         let received = Frame::from_payload(packet.payload).and_then(|frame| frame.packet());
         ensure!(received == Some(selftest::fsk::PACKET), "a packet is wrong");
