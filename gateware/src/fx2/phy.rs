@@ -44,7 +44,7 @@ pub struct Phy {
     read_pad: OutputPads<Bit>,
     listen_pad: OutputPads<Bit>,
     end_pad: OutputPads<Bit>,
-    endpoint_pad: OutputPads<Bit>,
+    endpoint_pad: OutputPads<Bits<2>>,
     empty_pad: InputPads<Bit>,
     full_pad: InputPads<Bit>,
     data_pads: BidirectionalPads<Bits<8>>,
@@ -94,7 +94,7 @@ impl Logic for Phy {
         self.read_pad.value.next = self.read.val();
         self.listen_pad.value.next = self.listen.val();
         self.end_pad.value.next = self.end_packet.val();
-        self.endpoint_pad.value.next = self.listen.val();
+        self.endpoint_pad.value.next = (bit_cast::<2, 1>(self.listen.val().into()) << 1) | 1;
         self.data_pads.value.next = self.write_data.val();
         self.data_pads.drive.next = self.write.val();
         self.read_data.next = self.data_pads.sampled.val();
@@ -106,7 +106,7 @@ impl Logic for Phy {
         self.pins.slrd_n.next = self.read_pad.pins.val();
         self.pins.sloe_n.next = self.listen_pad.pins.val();
         self.pins.pktend_n.next = self.end_pad.pins.val();
-        self.pins.fifoadr.next = bit_cast::<2, 1>(self.endpoint_pad.pins.val().into()) << 1;
+        self.pins.fifoadr.next = self.endpoint_pad.pins.val();
         self.empty_pad.pins.next = self.pins.flaga.val();
         self.full_pad.pins.next = self.pins.flagb.val();
         Signal::<InOut, Bits<8>>::link(&mut self.pins.fd, &mut self.data_pads.pins);

@@ -78,7 +78,7 @@ pub fn with_clock_tricks(mut model: Model) -> Result<Model> {
             "count$d = 32'h0;" if !module.ends_with("$tester") => {
                 Some("count$d = top.near_wrap ? ~32'h1 : 0;".into())
             }
-            "ticks$d = 32'h0;" => Some("ticks$d = top.near_wrap ? ~48'h3ffff : 0;".into()),
+            "ticks$d = 32'h0;" => Some("ticks$d = top.near_wrap ? ~48'h7ffff : 0;".into()),
             "ticks$d = ticks$q + 32'h1;" => Some(format!(
                 "ticks$d = ticks$q + 1 + (ticks$q == {skip_at} ? top.skipped : 0);"
             )),

@@ -73,8 +73,19 @@ impl SpikeDecoder {
             let late = time_s > START_UP_S || self.loss.is_some();
             return if late { (time_s / PACKET_S) as u64 } else { 0 };
         };
-        let by_clock = (((time_s - last_s) / PACKET_S).round() as u64).saturating_sub(1);
-        by_clock.max((counter != (last_counter + 1) % 16).into())
+        let rate_hz = self
+            .clock
+            .as_ref()
+            .map_or(air::SCAN_RATE_HZ, ScanClock::rate_hz);
+        let elapsed = (time_s - last_s) * rate_hz / SCANS_PER_PACKET;
+        let by_clock = (elapsed.round() as u64).saturating_sub(1);
+        // The counter settles what the clock leaves open, unless the implant has restarted.
+        let by_counter = u64::from(counter.wrapping_sub(last_counter + 1) % 16);
+        let error = ((by_counter + 24 - by_clock % 16) % 16) as i64 - 8;
+        match error.unsigned_abs() as f64 <= 1e-5 * elapsed {
+            true => by_clock.saturating_add_signed(error),
+            false => by_clock.max(1),
+        }
     }
 
     /// Places the held packets, trusting the last of them for the time.
