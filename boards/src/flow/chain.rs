@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 use spikelink_gateware::OSCILLATOR_HZ;
-use spikelink_gateware::ice40::{ENTRY_CELLS, TAPS};
+use spikelink_gateware::ice40::{ENTRY_CELLS, FOOT_TILES, TAPS};
 use yosys_netlist_json::{AttributeVal, Cell, Module};
 
 use super::cells::{net, parameter};
@@ -40,9 +40,10 @@ impl ChainReport {
             .context("its first tap was optimised away")?;
         let (column, first_place) = site(first)?;
 
+        let (x, y) = FOOT_TILES[chain];
         ensure!(
-            first_place % CELLS_PER_TILE == ENTRY_CELLS[chain] + 1,
-            "it does not start at its own place in the tile"
+            (column, first_place) == (x, y * CELLS_PER_TILE + ENTRY_CELLS[chain] + 1),
+            "it does not start beside the gate that feeds it"
         );
 
         let mut cell = first;

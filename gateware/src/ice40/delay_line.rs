@@ -1,5 +1,3 @@
-use std::cmp::Ordering;
-
 use rust_hdl::prelude::*;
 
 /// Taps in each chain. One clock period takes 98 of them at the fast corner.
@@ -17,6 +15,12 @@ pub const CHAINS: usize = 2;
 /// The tile of the gate that feeds the chains. They start in the tiles on either side of it, so
 /// that whatever the router's seed, the signal reaches both at the same time.
 const FEED_TILE: (usize, usize) = (19, 17);
+
+/// The tile in which each chain starts.
+pub const FOOT_TILES: [(usize, usize); CHAINS] = [
+    (FEED_TILE.0 - 1, FEED_TILE.1),
+    (FEED_TILE.0 + 1, FEED_TILE.1),
+];
 
 /// Gates in the ring oscillator. Each takes 0.7 to 1.3 ns with its wire, and the calibration needs
 /// 40 ns for each edge.
@@ -68,8 +72,8 @@ wire fed;
             RING_GATES - 1
         );
         let mut simulation = String::new();
-        for (index, column) in [x - 1, x + 1].into_iter().enumerate() {
-            vendor += &chain(index, column);
+        for index in 0..CHAINS {
+            vendor += &chain(index);
             simulation += &format!(
                 "wire [{msb}:0] sim_taps_{index};
 reg [{msb}:0] sampled_{index} = 0;
@@ -84,8 +88,9 @@ assign taps${index} = sampled_{index};
 }
 
 /// A carry of 1 rises through the cells below the entry, where it is ANDed with the signal.
-fn chain(index: usize, column: usize) -> String {
+fn chain(index: usize) -> String {
     let entry = ENTRY_CELLS[index];
+    let (column, row) = FOOT_TILES[index];
     let cells = entry + 1 + TAPS;
     let (carry, level) = (format!("carry_{index}"), format!("level_{index}"));
     let mut text = format!(
@@ -93,12 +98,13 @@ fn chain(index: usize, column: usize) -> String {
         cells - 1
     );
     for cell in 0..cells {
-        let site = format!("X{column}/Y{}/lc{}", FEED_TILE.1 + cell / 8, cell % 8);
-        let (a, b) = match cell.cmp(&entry) {
-            // The signal cannot stop a carry here. It only tells the packer which LUT is whose.
-            Ordering::Less => ("fed", "1'b1"),
-            Ordering::Equal => ("fed", "1'b0"),
-            Ordering::Greater => ("1'b0", "1'b1"),
+        let site = format!("X{column}/Y{}/lc{}", row + cell / 8, cell % 8);
+        // With no carry to follow, the packer knows a foot's LUT only by inputs that no other has.
+        let (a, b) = match (cell == 0, cell == entry) {
+            (true, true) => ("fed", "1'b0"),
+            (true, false) => ("fed", "1'b1"),
+            (false, true) => ("1'b0", "fed"),
+            (false, false) => ("1'b0", "1'b1"),
         };
         let tap = cell.checked_sub(entry + 1);
         let name = match tap {

@@ -9,7 +9,7 @@ mod pads;
 mod pll;
 mod ram;
 
-pub use delay_line::{CHAINS, DelayLine, ENTRY_CELLS, TAPS};
+pub use delay_line::{CHAINS, DelayLine, ENTRY_CELLS, FOOT_TILES, TAPS};
 pub use pads::{BidirectionalPads, ClockPad, DoubleRatePad, InputPads, OutputPads};
 pub use pll::Pll;
 pub use ram::Ram;

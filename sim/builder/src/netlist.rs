@@ -19,6 +19,8 @@ use crate::Model;
 /// What Verilator must be told about the cell models.
 pub const OPTIONS: &[&str] = &[
     "-DNO_ICE40_DEFAULT_ASSIGNMENTS",
+    "-Wno-ASSIGNIN",
+    "-Wno-PINMISSING",
     "-Wno-LATCH",
     "-Wno-MULTIDRIVEN",
     "--trace-depth",
@@ -55,7 +57,9 @@ pub fn model(design: Design, folder: &Path) -> Result<Model> {
     Tool::YOSYS.run(&["-p", script], folder)?;
     Ok(Model {
         name: design.identifier(),
-        verilog: fs::read_to_string(folder.join("bench.v"))?,
+        // Verilator cannot tell whether an input floats, and none of these does.
+        verilog: fs::read_to_string(folder.join("bench.v"))?
+            .replace("CLOCK_ENABLE === 1'bz", "1'b0"),
         ports: editor.ports,
         probes: Vec::new(),
         bus_enables,
