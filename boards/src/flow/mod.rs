@@ -42,9 +42,9 @@ pub fn build(
     for stale in PRODUCTS {
         _ = fs::remove_file(folder.join(stale));
     }
+    write(folder, "top.pcf", constraints::pcf(design, revision))?;
     announce(Tool::YOSYS);
     synthesise(design, folder)?;
-    write(folder, "top.pcf", constraints::pcf(design, revision))?;
     let mut run = |tool: Tool, arguments: &[&str]| {
         announce(tool);
         tool.run(arguments, folder)
@@ -74,13 +74,13 @@ pub fn build(
 
 /// Writes `top.v` and its [`NETLIST`] to `folder`.
 pub fn synthesise(design: Design, folder: &Path) -> Result<()> {
-    fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
     write(folder, "top.v", design.verilog())?;
     let script = format!("read_verilog top.v; synth_ice40 -top top -json {NETLIST}");
     Tool::YOSYS.run(&["-p", &script], folder)
 }
 
 fn write(folder: &Path, name: &str, text: String) -> Result<()> {
+    fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
     let path = folder.join(name);
     fs::write(&path, text).with_context(|| format!("cannot write {}", path.display()))
 }

@@ -1,12 +1,14 @@
 use std::ops::ControlFlow;
 
 use spikelink_boards::{Board, Design};
+use spikelink_protocol::pwm::air::Alignment;
 use spikelink_protocol::pwm::registers::{CHANNELS, MONITOR_HINT};
+use spikelink_protocol::registers::Access;
 use spikelink_protocol::{Link, command, leds, registers};
 use spikelink_recorder::Transport;
-use spikelink_sim::picoseconds;
-use spikelink_verify::Outcome;
+use spikelink_sim::{Stimulus, picoseconds};
 use spikelink_verify::pwm::{Score, Train};
+use spikelink_verify::{Outcome, Run};
 
 #[test]
 fn the_gateware_names_its_build() {
@@ -88,4 +90,92 @@ fn a_second_recording_calibrates_beside_a_clock_locked_input() {
     outcome.summary.start_time_s += started_s + 2e-6;
     let score = Score::of(&outcome, &train).unwrap();
     assert!(score.rms_ps < 100.0 && score.frames > 300, "{score:?}");
+}
+
+#[test]
+fn every_setting_reads_back_and_disturbs_no_other() {
+    for &link in Link::ALL {
+        let stimulus = match link {
+            Link::Pwm => Train::random(32, 640e3, 1, 0).stimulus(),
+            Link::Fsk => Stimulus::Iq(Box::new(std::iter::empty())),
+        };
+        let mut receiver = Train::random(32, 640e3, 1, 0)
+            .run()
+            .connect(stimulus)
+            .unwrap();
+        let map = link.registers().iter().chain([&registers::AUDIO_CHANNELS]);
+        let mut settings: Vec<_> = map
+            .filter_map(|&register| match register.access {
+                Access::Setting(value) => Some((register, value)),
+                _ => None,
+            })
+            .collect();
+        for index in 0..settings.len() {
+            let (register, value) = &mut settings[index];
+            *value ^= 0xb6db_6db7 & u32::MAX >> (32 - register.bits);
+            receiver.write(*register, *value).unwrap();
+            let status = receiver.status().unwrap();
+            assert!(
+                settings
+                    .iter()
+                    .all(|&(register, value)| status.get(register) == value),
+                "{status:x?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_pwm_readings_describe_the_signal() {
+    use spikelink_protocol::pwm::registers::{SLOT_PERIOD, STATE};
+    for (alignment, state) in [(Alignment::Trailing, 0b0011), (Alignment::Centred, 0b0111)] {
+        let train = Train {
+            alignment,
+            ..Train::random(32, 500e3, 40, 0)
+        };
+        let stimulus = train.stimulus_with(|pulses| _ = pulses.remove(36 * 20));
+        let outcome = train.run().record(stimulus).unwrap();
+        assert_eq!(outcome.status.get(STATE), state);
+        assert!(outcome.status.get(SLOT_PERIOD).abs_diff(204_800) < 30);
+        let counters = &outcome.summary.counters;
+        assert_eq!(
+            ["pulses", "timing_faults", "monitor_faults"].map(|name| counters[name]),
+            [36 * 40 - 1, 1, 0]
+        );
+    }
+}
+
+#[test]
+fn the_leds_show_the_buffer_filling_and_overflowing_until_the_next_recording() {
+    let train = Train::random(32, 1.1e6, 600, 0);
+    let run = Run {
+        board: Board::Cu,
+        ..train.run()
+    };
+    let mut receiver = run.connect(train.stimulus()).unwrap();
+    receiver.configure(&run.settings).unwrap();
+    receiver.write(registers::RUN, 1).unwrap();
+    let board = receiver.transport().board();
+    let mut seen = Vec::new();
+    while !board.stimulus_ended() {
+        board.run(picoseconds(0.0002)).unwrap();
+        seen.push((leds::OVERFLOW..8).fold(0, |lit, led| {
+            lit | u8::from(board.led(led)) << (led - leds::OVERFLOW)
+        }));
+    }
+    let first_time = |lit| seen.iter().position(|&now| now == lit).unwrap();
+    assert!(
+        [0b00000, 0b00010, 0b00110, 0b01110, 0b11110, 0b11111]
+            .map(first_time)
+            .is_sorted()
+    );
+
+    receiver.write(registers::RUN, 0).unwrap();
+    assert!(receiver.status().unwrap().get(registers::DROPPED_PACKETS) > 0);
+    receiver.write(registers::RUN, 1).unwrap();
+    assert_eq!(
+        receiver.status().unwrap().get(registers::DROPPED_PACKETS),
+        0
+    );
+    assert!(!receiver.transport().board().led(leds::OVERFLOW));
 }

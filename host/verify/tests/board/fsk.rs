@@ -163,6 +163,9 @@ fn a_slip_of_a_chip_or_a_bit_costs_a_few_marked_packets() {
             outcome.summary
         );
         assert_eq!(outcome.summary.gaps.len(), 1);
+        // The packet with the slip, and two more before the flywheel lets go.
+        let counters = &outcome.summary.counters;
+        assert_eq!((counters["lock_losses"], counters["bad_frames"]), (1, 3));
     }
 }
 
@@ -222,4 +225,23 @@ fn a_mirrored_spectrum_needs_the_polarity_setting_and_an_offset_its_own() {
         let outcome = Outcome::decode(&settings, &stream).unwrap();
         assert_eq!(transmission.score(&outcome).unwrap() == 0, invert);
     }
+}
+
+#[test]
+fn a_clean_signal_has_no_violations_and_a_wrong_bit_costs_one_packet() {
+    let mut transmission =
+        Transmission::emulate(&LinkConfig::default().ideal(), 100.0, 0.005).unwrap();
+    // Mirroring Q turns a bit into its opposite: three in one sync word, which the flywheel forgives,
+    // four in another, which it does not, and one in a payload.
+    for (packet, bits) in [(8, 2..5), (12, 2..6), (16, 100..101)] {
+        let samples = 16 * (220 * packet + bits.start)..16 * (220 * packet + bits.end);
+        transmission.codes[samples]
+            .iter_mut()
+            .for_each(|codes| codes[1] = 1024 - codes[1]);
+    }
+    let summary = transmission.record().unwrap().summary;
+    assert_eq!((summary.lost_packets, summary.crc_errors), (Some(2), 2));
+    let counters =
+        ["bad_frames", "code_violations", "lock_losses"].map(|name| summary.counters[name]);
+    assert_eq!(counters, [2, 0, 0]);
 }
