@@ -95,6 +95,20 @@ pub struct Gap {
     pub length_s: f64,
 }
 
+impl Gap {
+    /// The number of the first sample after it.
+    pub fn end_sample(&self) -> u64 {
+        self.start_sample + self.samples
+    }
+}
+
+/// Such as `gap of 44 samples: signal lost`.
+impl fmt::Display for Gap {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "gap of {} samples: {}", self.samples, self.cause)
+    }
+}
+
 /// Why samples were lost. Where several apply, the first of these is given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -135,5 +149,10 @@ impl<F: FnMut(Event) -> Result<()>> Sink for F {
 
 /// A sink that writes files.
 pub trait Output: Sink + Send {
+    /// Lets other readers see what has been written.
+    fn flush(&mut self) -> Result<()> {
+        Ok(())
+    }
+
     fn finish(self: Box<Self>, summary: &Summary) -> Result<()>;
 }

@@ -2,7 +2,8 @@
 //!
 //! A [`Receiver`] drives the gateware through a [`Transport`], be it hardware or a simulation, and
 //! yields the stream's bytes. A [`Decoder`] turns those into [`Event`]s on one timeline. A
-//! [`Recording`] does that too, and writes the result to a folder.
+//! [`Recording`] does that too, and writes the result to a folder, behind a [`Spool`] if the disk
+//! must not hold up the receiver. An [`Archive`] reads that folder, even while it grows.
 
 mod decode;
 mod event;
@@ -19,7 +20,10 @@ pub use decode::Decoder;
 use event::Output;
 pub use event::{Cause, Event, Gap, RawFrame, Samples, Sink, Spike};
 pub use receiver::{Receiver, Remote, selftest};
-pub use recording::{Recording, paths};
+pub use recording::{
+    Annotations, Archive, Backlog, Extremes, FreeBytes, Limits, Note, Recording, Spool, State,
+    paths,
+};
 pub use settings::{Channel, Content, FskSettings, PwmSettings, RawSettings, Settings};
 pub use stream_file::StreamFile;
 pub use summary::{Radio, Summary};

@@ -1,14 +1,15 @@
 //! `stream.bin`: a header that holds the settings, then the receiver's bytes as they arrived.
 
 use std::fs::File;
-use std::io::{ErrorKind, Read};
+use std::io::{ErrorKind, Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use spikelink_protocol::stream::CRC;
 
-use crate::{Flow, Settings, Transport};
+use crate::{Flow, Settings, Transport, paths};
 
 const MAGIC: &[u8; 8] = b"SPIKELNK";
 const VERSION: u32 = 1;
@@ -26,7 +27,8 @@ pub fn header(settings: &Settings) -> Result<Vec<u8>> {
 pub struct StreamFile {
     file: File,
     settings: Settings,
-    length: u64,
+    /// Where the receiver's bytes lay when it was opened.
+    body: Range<u64>,
 }
 
 impl StreamFile {
@@ -35,14 +37,25 @@ impl StreamFile {
         let open = || {
             let mut file = File::open(path)?;
             let settings = read_header(&mut file)?;
-            let length = file.metadata()?.len();
+            let body = file.stream_position()?..file.metadata()?.len();
             anyhow::Ok(StreamFile {
                 file,
                 settings,
-                length,
+                body,
             })
         };
         open().with_context(|| format!("cannot read {}", path.display()))
+    }
+
+    /// Opens the stream of the recording in `folder`.
+    pub fn in_folder(folder: &Path) -> Result<StreamFile> {
+        let path = folder.join(paths::STREAM);
+        ensure!(
+            path.exists(),
+            "there is no {}; name a recording's folder",
+            path.display()
+        );
+        Self::open(&path)
     }
 
     /// The settings that it was recorded with.
@@ -50,17 +63,24 @@ impl StreamFile {
         &self.settings
     }
 
-    /// Gives `consume` the whole stream. `progress` hears the fraction that is done.
+    /// Ignores all but the receiver's first `bytes`.
+    pub(crate) fn shorten(&mut self, bytes: u64) {
+        self.body.end = self.body.end.min(self.body.start + bytes);
+    }
+
+    /// Gives `consume` the whole stream, and the same each time even if the file grows. `progress`
+    /// hears the fraction that is done.
     pub fn play(
-        mut self,
+        &self,
         mut consume: impl FnMut(&[u8]) -> Result<()>,
         mut progress: impl FnMut(f64),
     ) -> Result<()> {
-        let (mut bytes, mut done) = (Vec::new(), 0);
-        while self.receive(&mut bytes)? == Flow::Open {
+        (&self.file).seek(SeekFrom::Start(self.body.start))?;
+        let length = self.body.end.saturating_sub(self.body.start);
+        let (mut rest, mut bytes) = ((&self.file).take(length), Vec::new());
+        while (&mut rest).take(CHUNK_BYTES).read_to_end(&mut bytes)? > 0 {
             consume(&bytes)?;
-            done += bytes.len();
-            progress(done as f64 / self.length as f64);
+            progress(1.0 - rest.limit() as f64 / length as f64);
             bytes.clear();
         }
         Ok(())

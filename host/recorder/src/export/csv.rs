@@ -1,28 +1,33 @@
 use std::fs::File;
 use std::io::{BufWriter, Write};
-use std::path::Path;
 
 use anyhow::Result;
 use spikelink_protocol::fsk::air::SNIPPET_SAMPLES;
 
-use crate::{Channel, Content, Event, Output, Settings, Sink, Summary};
+use crate::{Channel, Content, Event, Output, Sink, Summary};
 
 /// A row for each sample, spike or raw frame, with voltages in µV. Lost samples are `nan`.
 pub struct Csv {
     file: BufWriter<File>,
     content: Content,
     channels: Vec<Channel>,
+    /// What each of them is numbered in the recording.
+    numbers: Vec<usize>,
 }
 
 impl Csv {
-    pub fn create(path: &Path, settings: &Settings) -> Result<Csv> {
-        let (content, channels) = (settings.content(), settings.channels());
+    pub fn new(
+        file: File,
+        content: Content,
+        channels: &[Channel],
+        numbers: Vec<usize>,
+    ) -> Result<Csv> {
         let (first, rest): (_, Vec<String>) = match content {
             Content::Samples => (
                 "time_s",
                 channels
                     .iter()
-                    .map(|channel| channel.name.clone())
+                    .map(|channel| text_cell(&channel.name))
                     .collect(),
             ),
             Content::Spikes => (
@@ -31,13 +36,29 @@ impl Csv {
             ),
             Content::Frames => ("time_s", vec!["hex".into()]),
         };
-        let mut file = BufWriter::new(File::create(path)?);
+        let mut file = BufWriter::new(file);
         writeln!(file, "{first},{}", rest.join(","))?;
         Ok(Csv {
             file,
             content,
-            channels,
+            channels: channels.into(),
+            numbers,
         })
+    }
+}
+
+/// A spreadsheet would run text that starts like a formula, unless an apostrophe comes first.
+fn text_cell(text: &str) -> String {
+    let guard = if text.starts_with(['=', '+', '-', '@']) {
+        "'"
+    } else {
+        ""
+    };
+    // Where the separator is a semicolon, a formula could start after one.
+    let text = text.replace(';', "_");
+    match text.contains([',', '"']) {
+        true => format!("\"{guard}{}\"", text.replace('"', "\"\"")),
+        false => format!("{guard}{text}"),
     }
 }
 
@@ -69,9 +90,7 @@ impl Sink for Csv {
                 write!(
                     file,
                     "{},{:.9},{}",
-                    spike.sample,
-                    spike.time_s,
-                    spike.channel + 1
+                    spike.sample, spike.time_s, self.numbers[spike.channel]
                 )?;
                 for count in spike.counts {
                     write!(
@@ -83,14 +102,18 @@ impl Sink for Csv {
                 writeln!(file)?;
             }
             Event::Frame(frame) => writeln!(file, "{:.9},{}", frame.time_s, frame.hex())?,
-            Event::Gap(_) | Event::Status(_) => {}
+            _ => {}
         }
         Ok(())
     }
 }
 
 impl Output for Csv {
-    fn finish(mut self: Box<Self>, _: &Summary) -> Result<()> {
+    fn flush(&mut self) -> Result<()> {
         Ok(self.file.flush()?)
+    }
+
+    fn finish(mut self: Box<Self>, _: &Summary) -> Result<()> {
+        self.flush()
     }
 }

@@ -1,103 +1,99 @@
 //! A recording's folder.
+//!
+//! `stream.bin` is the truth, and is written first. Everything but the user's annotations follows
+//! from it, so every mishap has the same cure: decode it again.
 
+mod annotations;
+mod archive;
+mod derived;
+pub(crate) mod draft;
+mod extremes;
+pub(crate) mod folder;
+mod journal;
 mod open_ephys;
 mod overview;
 pub mod paths;
+pub(crate) mod screen;
+pub(crate) mod space;
+mod spool;
+mod versioned;
 
 use std::fs::{self, File};
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail};
 
-use self::open_ephys::OpenEphys;
-use self::overview::Overview;
-use crate::export::Csv;
-use crate::{Content, Decoder, Event, Output, Settings, Sink, StreamFile, Summary, stream_file};
+pub use self::annotations::{Annotations, Note};
+pub use self::archive::{Archive, State};
+use self::derived::Derived;
+pub use self::extremes::Extremes;
+use self::folder::Lock;
+use self::journal::Journal;
+use self::screen::Screen;
+pub use self::space::FreeBytes;
+use self::space::{RESERVE_BYTES, Space};
+pub use self::spool::{Backlog, Spool};
+use crate::{Content, Settings, StreamFile, Summary};
+
+/// The stream is taken in steps of this size, and a failure costs at most one.
+const STEP_BYTES: usize = 1 << 14;
+/// The most that the folder grows by for each byte of the stream.
+const GROWTH: u64 = 4;
+
+/// What keeps a recording from filling its disk.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    /// Fill a gap even if the stream's clock jumps by more than 15 minutes.
+    pub long_gaps: bool,
+    /// Measures the room on the disk.
+    pub free_bytes: FreeBytes,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Limits {
+            long_gaps: false,
+            free_bytes: space::ASK_THE_SYSTEM,
+        }
+    }
+}
 
 /// A recording that is being written.
 pub struct Recording {
-    folder: PathBuf,
-    /// Unbuffered, so that what has arrived survives a crash.
-    stream: Option<File>,
-    decoder: Decoder,
-    outputs: Outputs,
+    archive: Archive,
+    limits: Limits,
+    /// None if the stream is already in the folder.
+    journal: Option<Journal>,
+    _lock: Lock,
+    screen: Screen,
+    space: Space,
+    /// None after a failure that may have left the files at odds with each other.
+    derived: Option<Derived>,
+    decoded_bytes: u64,
+    stopped: bool,
+    warnings: Vec<String>,
 }
-
-struct Outputs(Vec<Box<dyn Output>>);
-
-impl Outputs {
-    fn create(folder: &Path, settings: &Settings) -> Result<Outputs> {
-        Ok(Outputs(vec![
-            match settings.content() {
-                Content::Frames => Box::new(Csv::create(&folder.join(paths::FRAMES), settings)?),
-                _ => Box::new(OpenEphys::create(
-                    &folder.join(paths::OPEN_EPHYS),
-                    settings,
-                )?),
-            },
-            Box::new(Overview::new(&folder.join(paths::OVERVIEW), settings)),
-        ]))
-    }
-}
-
-impl Sink for Outputs {
-    fn accept(&mut self, event: Event) -> Result<()> {
-        self.0
-            .iter_mut()
-            .try_for_each(|output| output.accept(event))
-    }
-}
-
-const ENTRIES: [&str; 5] = [
-    paths::STREAM,
-    paths::SUMMARY,
-    paths::OVERVIEW,
-    paths::RECORD_NODE,
-    paths::FRAMES,
-];
 
 impl Recording {
     /// Fails if `folder` holds a recording, or part of one.
     pub fn ensure_vacant(folder: &Path) -> Result<()> {
-        ensure!(
-            ENTRIES
-                .iter()
-                .all(|entry| folder.join(entry).symlink_metadata().is_err()),
-            "{} already holds a recording; choose another folder, or replace it with --force",
-            folder.display()
-        );
-        Ok(())
+        folder::ensure_vacant(folder)
     }
 
     /// Starts a recording in `folder`. With `replace`, one that is there is deleted, but no other
     /// files.
     pub fn create(folder: &Path, settings: &Settings, replace: bool) -> Result<Recording> {
-        Self::create_keeping_stream(folder, settings, replace, false)
+        let (annotations, limits) = Default::default();
+        Self::create_with(folder, settings, replace, &annotations, limits)
     }
 
-    /// Makes a recording from a stored stream, which may be the one in `folder` itself.
-    /// `progress` hears the fraction that is done.
-    pub fn decode(
-        stream: &Path,
-        folder: &Path,
-        replace: bool,
-        progress: impl FnMut(f64),
-    ) -> Result<Summary> {
-        let source = StreamFile::open(stream)?;
-        let in_place =
-            fs::canonicalize(folder.join(paths::STREAM)).ok() == Some(stream.canonicalize()?);
-        let mut recording =
-            Self::create_keeping_stream(folder, source.settings(), replace, in_place)?;
-        source.play(|bytes| recording.push(bytes), progress)?;
-        recording.finish()
-    }
-
-    fn create_keeping_stream(
+    /// Like [`create`](Self::create), with names for the channels and other limits.
+    pub fn create_with(
         folder: &Path,
         settings: &Settings,
         replace: bool,
-        keep_stream: bool,
+        annotations: &Annotations,
+        limits: Limits,
     ) -> Result<Recording> {
         settings.validate()?;
         if !replace {
@@ -105,64 +101,170 @@ impl Recording {
         }
         let create = || {
             fs::create_dir_all(folder)?;
-            for entry in ENTRIES
-                .into_iter()
-                .filter(|&e| !(keep_stream && e == paths::STREAM))
-            {
-                remove(&folder.join(entry))?;
-            }
-            let stream = (!keep_stream).then(|| {
-                let mut file = File::create_new(folder.join(paths::STREAM))?;
-                file.write_all(&stream_file::header(settings)?)?;
-                anyhow::Ok(file)
-            });
-            anyhow::Ok(Recording {
-                folder: folder.into(),
-                stream: stream.transpose()?,
-                decoder: Decoder::new(settings),
-                outputs: Outputs::create(folder, settings)?,
-            })
+            folder::clear(folder)?;
+            Space::new(folder, limits.free_bytes, 2 * RESERVE_BYTES).claim(1, 0)?;
+            let (journal, lock) = Journal::create(&folder.join(paths::STREAM), settings)?;
+            annotations.save(folder)?;
+            Self::new(Archive::new(folder, settings)?, Some(journal), lock, limits)
         };
         create().with_context(|| format!("cannot record to {}", folder.display()))
     }
 
-    /// The receiver's clock at the latest packet.
-    pub fn time_s(&self) -> f64 {
-        self.decoder.time_s()
+    /// Makes a recording from a stored stream, which may be the one in `folder` itself. Names,
+    /// notes and settings that lie beside a `stream.bin` come along. `progress` hears the fraction
+    /// that is done.
+    pub fn decode(
+        stream: &Path,
+        folder: &Path,
+        replace: bool,
+        limits: Limits,
+        progress: impl FnMut(f64),
+    ) -> Result<Summary> {
+        let source = StreamFile::open(stream)?;
+        let stream = stream.canonicalize()?;
+        if replace && fs::canonicalize(folder.join(paths::STREAM)).is_ok_and(|own| own == stream) {
+            return Self::recover(folder, limits, progress);
+        }
+        let home = stream.parent().filter(|_| stream.ends_with(paths::STREAM));
+        let annotations = home.map(|home| Annotations::load(home, source.settings()));
+        let annotations = annotations.transpose()?.unwrap_or_default();
+        let recording =
+            Self::create_with(folder, source.settings(), replace, &annotations, limits)?;
+        home.map_or(Ok(()), |home| folder::copy_companions(home, folder))?;
+        recording.replay(&source, progress)
     }
 
-    /// Stores and decodes the next bytes of the stream.
-    pub fn push(&mut self, bytes: &[u8]) -> Result<()> {
-        let mut push = || {
-            if let Some(stream) = &mut self.stream {
-                stream.write_all(bytes)?;
-            }
-            self.decoder.push(bytes, &mut self.outputs)
+    /// Writes every file that follows from the stream in `folder` again, whatever state they are
+    /// in. The stream itself is not touched.
+    pub fn recover(folder: &Path, limits: Limits, progress: impl FnMut(f64)) -> Result<Summary> {
+        let source = StreamFile::in_folder(folder)?;
+        let reopen = || {
+            let lock = Lock::take(File::open(folder.join(paths::STREAM))?)?;
+            Self::new(Archive::new(folder, source.settings())?, None, lock, limits)
         };
-        push().with_context(|| format!("cannot record to {}", self.folder.display()))
+        let recording = reopen().with_context(|| format!("cannot recover {}", folder.display()))?;
+        recording.replay(&source, progress)
+    }
+
+    fn new(archive: Archive, journal: Option<Journal>, lock: Lock, limits: Limits) -> Result<Self> {
+        // A recording leaves room for its own recovery.
+        let reserve = RESERVE_BYTES * if journal.is_some() { 2 } else { 1 };
+        Ok(Recording {
+            derived: Some(Derived::create(&archive)?),
+            screen: Screen::new(archive.settings(), limits.long_gaps),
+            space: Space::new(archive.folder(), limits.free_bytes, reserve),
+            archive,
+            limits,
+            journal,
+            _lock: lock,
+            decoded_bytes: 0,
+            stopped: false,
+            warnings: Vec::new(),
+        })
+    }
+
+    fn replay(mut self, source: &StreamFile, progress: impl FnMut(f64)) -> Result<Summary> {
+        let folder = self.archive.folder().to_owned();
+        let outcome = source.play(|bytes| self.take(bytes), progress);
+        let summary = self.finish()?;
+        outcome.with_context(|| {
+            let (folder, kept_s) = (folder.display(), summary.duration_s());
+            format!("{folder} opens, but holds only the stream's first {kept_s:.3} s")
+        })?;
+        Ok(summary)
+    }
+
+    /// A reader that follows this recording as it grows.
+    pub fn archive(&self) -> Archive {
+        self.archive.clone()
+    }
+
+    /// The receiver's clock at the latest packet.
+    pub fn time_s(&self) -> f64 {
+        self.screen.time_s()
+    }
+
+    /// Adds to the summary's warnings.
+    pub fn warn(&mut self, warning: String) {
+        self.warnings.push(warning);
+    }
+
+    /// Stores and decodes the next bytes of the stream. After an error it takes no more, and
+    /// [`finish`](Self::finish) keeps what came before.
+    pub fn push(&mut self, bytes: &[u8]) -> Result<()> {
+        self.take(bytes)
+            .with_context(|| format!("cannot record to {}", self.archive.folder().display()))
     }
 
     /// Completes every file.
     pub fn finish(mut self) -> Result<Summary> {
-        let finish = || {
-            let summary = self.decoder.finish(&mut self.outputs)?;
-            self.outputs
-                .0
-                .into_iter()
-                .try_for_each(|output| output.finish(&summary))?;
-            let json = serde_json::to_string_pretty(&summary)? + "\n";
-            fs::write(self.folder.join(paths::SUMMARY), json)?;
-            anyhow::Ok(summary)
-        };
-        finish()
-            .with_context(|| format!("cannot finish the recording in {}", self.folder.display()))
+        let folder = self.archive.folder().to_owned();
+        if let Some(Err(error)) = self.journal.take().map(Journal::close) {
+            self.warn(format!("the disk may not have stored all of it: {error}"));
+        }
+        self.complete().or_else(|_| self.rebuild()).with_context(|| {
+            format!(
+                "cannot finish the recording; once the cause is removed, run `spikelink recover {}`",
+                folder.display()
+            )
+        })
     }
-}
 
-fn remove(path: &Path) -> std::io::Result<()> {
-    match path.symlink_metadata() {
-        Ok(entry) if entry.is_dir() => fs::remove_dir_all(path),
-        Ok(_) => fs::remove_file(path),
-        Err(_) => Ok(()),
+    fn take(&mut self, bytes: &[u8]) -> Result<()> {
+        if self.stopped {
+            bail!("the recording has already stopped");
+        }
+        let outcome = bytes
+            .chunks(STEP_BYTES)
+            .try_for_each(|step| self.step(step));
+        outcome.inspect_err(|error| {
+            self.stopped = true;
+            self.warn(format!("the recording ends early: {error:#}"));
+        })
+    }
+
+    fn step(&mut self, bytes: &[u8]) -> Result<()> {
+        let (admitted, verdict) = self.screen.admit(bytes);
+        self.space
+            .claim(GROWTH * bytes.len() as u64, self.owed_bytes())?;
+        if let Some(journal) = &mut self.journal {
+            journal.append(bytes)?;
+        }
+        let mut derived = self.derived.take().context("an earlier write failed")?;
+        derived.push(admitted, &self.screen, &self.archive)?;
+        self.derived = Some(derived);
+        self.decoded_bytes += admitted.len() as u64;
+        verdict
+    }
+
+    /// The size of the gap that would be filled if the signal never came back.
+    fn owed_bytes(&self) -> u64 {
+        if self.archive.settings().content() != Content::Samples {
+            return 0;
+        }
+        let state = self.archive.state();
+        // A sample has a number and a time stamp of eight bytes each.
+        let row_bytes = 2 * self.archive.channels().len() + 16;
+        ((self.time_s() - state.heard_s) * state.sample_rate_hz * row_bytes as f64) as u64
+    }
+
+    fn complete(&mut self) -> Result<Summary> {
+        let derived = self.derived.take().context("an earlier write failed")?;
+        derived.finish(&self.warnings, &self.screen, &self.archive)
+    }
+
+    /// Starts over, and goes as far as went well before, or as the disk now allows.
+    fn rebuild(&mut self) -> Result<Summary> {
+        let folder = self.archive.folder().to_owned();
+        let mut source = StreamFile::in_folder(&folder)?;
+        source.shorten(std::mem::take(&mut self.decoded_bytes));
+        self.archive.rewind();
+        self.derived = Some(Derived::create(&self.archive)?);
+        self.screen = Screen::new(source.settings(), self.limits.long_gaps);
+        self.space = Space::new(&folder, self.limits.free_bytes, RESERVE_BYTES);
+        self.stopped = false;
+        // A failure here has left its warning, and `complete` knows if it spoilt the files.
+        _ = source.play(|bytes| self.take(bytes), |_| ());
+        self.complete()
     }
 }

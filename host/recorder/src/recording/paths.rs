@@ -14,3 +14,9 @@ pub const OPEN_EPHYS: &str = "Record Node 101/experiment1/recording1";
 pub const STREAM_FOLDER: &str = "spikelink-100.implant";
 /// The frames of raw mode, which has no Open Ephys tree.
 pub const FRAMES: &str = "frames.csv";
+/// The [`Annotations`](crate::Annotations): what the user said, which the stream cannot give back.
+pub const ANNOTATIONS: &str = "annotations.json";
+/// The options that it was recorded with, as `--settings` reads them.
+pub const SETTINGS: &str = "settings.toml";
+/// The lowest and highest values of each stretch, for the viewer.
+pub const EXTREMES: &str = "extremes-v1";

@@ -1,9 +1,11 @@
 use std::fs::File;
-use std::io::{BufWriter, Result, Write};
+use std::io::{BufWriter, Result, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use super::npy::Stamps;
 use crate::{Gap, Samples};
+
+pub const DATA: &str = "continuous.dat";
 
 /// The samples. Readers ignore jumps in the sample numbers, so a gap is filled with zeros.
 pub struct Continuous {
@@ -16,7 +18,7 @@ impl Continuous {
     pub fn create(folder: &Path, channels: usize) -> Result<Continuous> {
         Ok(Continuous {
             stamps: Stamps::create(folder)?,
-            data: BufWriter::with_capacity(1 << 18, File::create(folder.join("continuous.dat"))?),
+            data: BufWriter::with_capacity(1 << 18, File::create(folder.join(DATA))?),
             row: vec![0; 2 * channels],
         })
     }
@@ -27,29 +29,32 @@ impl Continuous {
                 bytes.copy_from_slice(&count.to_le_bytes());
             }
             let time_s = samples.start_s + index as f64 * samples.period_s;
-            self.write_row(samples.start_sample + index, time_s)?;
+            self.data.write_all(&self.row)?;
+            self.stamps.push(samples.start_sample + index, time_s)?;
         }
         Ok(())
     }
 
+    /// The zeros are a hole in the file, which takes no time to write.
     pub fn fill(&mut self, gap: &Gap) -> Result<()> {
-        self.row.fill(0);
+        let bytes = gap.samples as i64 * self.row.len() as i64;
+        let end = self.data.seek(SeekFrom::Current(bytes))?;
+        self.data.get_ref().set_len(end)?;
         let period_s = gap.length_s / gap.samples as f64;
         (0..gap.samples).try_for_each(|index| {
-            self.write_row(
-                gap.start_sample + index,
-                gap.start_s + index as f64 * period_s,
-            )
+            let time_s = gap.start_s + index as f64 * period_s;
+            self.stamps.push(gap.start_sample + index, time_s)
         })
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.data.flush()?;
+        self.stamps.flush()
     }
 
     pub fn finish(mut self) -> Result<()> {
         self.data.flush()?;
+        self.data.get_ref().sync_data()?;
         self.stamps.finish()
-    }
-
-    fn write_row(&mut self, sample: u64, time_s: f64) -> Result<()> {
-        self.data.write_all(&self.row)?;
-        self.stamps.push(sample, time_s)
     }
 }

@@ -1,61 +1,81 @@
-use std::io::Result;
+//! Notes and gaps as messages for people, and gaps again as pulses on TTL line 1 for scripts.
+
 use std::path::Path;
 
+use anyhow::Result;
+
 use super::npy::{Npy, Stamps};
-use crate::Gap;
+use super::{has_samples, reader, stream_folder};
+use crate::{Note, Summary, paths};
 
-const TEXT_BYTES: usize = 256;
-
-/// Each gap twice: as a message for people, and as a pulse on TTL line 1 for scripts.
-pub struct Events {
-    message_stamps: Stamps,
-    texts: Npy,
-    ttl_stamps: Stamps,
-    states: Npy,
-    full_words: Npy,
+struct Message {
+    sample: u64,
+    time_s: f64,
+    text: String,
 }
 
-impl Events {
-    pub fn create(messages: &Path, ttl: &Path) -> Result<Events> {
-        Ok(Events {
-            message_stamps: Stamps::create(messages)?,
-            texts: Npy::create(&messages.join("text.npy"), &format!("|S{TEXT_BYTES}"))?,
-            ttl_stamps: Stamps::create(ttl)?,
-            states: Npy::create(&ttl.join("states.npy"), "<i2")?,
-            full_words: Npy::create(&ttl.join("full_words.npy"), "<u8")?,
-        })
+/// Writes all the events of the recording in `folder` afresh.
+pub fn write(folder: &Path, summary: &Summary, notes: &[Note]) -> Result<()> {
+    write_pulses(&stream_folder(folder, "events").join("TTL"), summary)?;
+    let messages = messages(folder, summary, notes)?;
+    let centre = folder.join(paths::OPEN_EPHYS).join("events/MessageCenter");
+    let width = messages.iter().map(|m| m.text.len()).fold(1, usize::max);
+    let mut stamps = Stamps::create(&centre)?;
+    let mut texts = Npy::create(&centre.join("text.npy"), &format!("|S{width}"))?;
+    for message in messages {
+        let mut bytes = message.text.into_bytes();
+        bytes.resize(width, 0);
+        texts.push(&bytes)?;
+        stamps.push(message.sample, message.time_s)?;
     }
+    stamps.finish()?;
+    Ok(texts.finish()?)
+}
 
-    pub fn mark(&mut self, gap: &Gap) -> Result<()> {
-        let text = format!("gap of {} samples: {}", gap.samples, gap.cause);
-        self.message(&text, gap.start_sample, gap.start_s)?;
-        self.set_line(true, gap.start_sample, gap.start_s)?;
-        self.set_line(
-            false,
-            gap.start_sample + gap.samples,
-            gap.start_s + gap.length_s,
-        )
+fn messages(folder: &Path, summary: &Summary, notes: &[Note]) -> Result<Vec<Message>> {
+    let message = |sample, time_s, text: &str| Message {
+        sample,
+        time_s,
+        text: text.into(),
+    };
+    let mut messages = Vec::new();
+    // Without samples, neo takes the recording's extent from its events.
+    if !has_samples(summary) {
+        messages.push(message(0, 0.0, "recording starts"));
+        let (end, end_s) = (summary.samples, summary.duration_s());
+        messages.push(message(end, end_s, "recording ends"));
     }
+    for gap in &summary.gaps {
+        messages.push(message(gap.start_sample, gap.start_s, &gap.to_string()));
+    }
+    for note in notes {
+        // A note can outlive its samples, if the disk filled up.
+        let sample = note.sample.min(summary.samples.saturating_sub(1));
+        let time_s = match has_samples(summary) {
+            true => reader::time_of(folder, sample)?,
+            false => sample as f64 / summary.sample_rate_hz,
+        };
+        messages.push(message(sample, time_s, &note.text));
+    }
+    messages.sort_by_key(|message| message.sample);
+    Ok(messages)
+}
 
-    pub fn message(&mut self, text: &str, sample: u64, time_s: f64) -> Result<()> {
-        let mut bytes = text.as_bytes().to_vec();
-        bytes.resize(TEXT_BYTES, 0);
-        self.texts.push(&bytes)?;
-        self.message_stamps.push(sample, time_s)
+fn write_pulses(ttl: &Path, summary: &Summary) -> std::io::Result<()> {
+    let mut stamps = Stamps::create(ttl)?;
+    let mut states = Npy::create(&ttl.join("states.npy"), "<i2")?;
+    let mut full_words = Npy::create(&ttl.join("full_words.npy"), "<u8")?;
+    for gap in &summary.gaps {
+        for (high, sample, time_s) in [
+            (true, gap.start_sample, gap.start_s),
+            (false, gap.end_sample(), gap.start_s + gap.length_s),
+        ] {
+            states.push(&i16::to_le_bytes(if high { 1 } else { -1 }))?;
+            full_words.push(&u64::from(high).to_le_bytes())?;
+            stamps.push(sample, time_s)?;
+        }
     }
-
-    pub fn finish(self) -> Result<()> {
-        self.message_stamps.finish()?;
-        self.ttl_stamps.finish()?;
-        [self.texts, self.states, self.full_words]
-            .into_iter()
-            .try_for_each(Npy::finish)
-    }
-
-    fn set_line(&mut self, high: bool, sample: u64, time_s: f64) -> Result<()> {
-        self.states
-            .push(&i16::to_le_bytes(if high { 1 } else { -1 }))?;
-        self.full_words.push(&u64::from(high).to_le_bytes())?;
-        self.ttl_stamps.push(sample, time_s)
-    }
+    stamps.finish()?;
+    states.finish()?;
+    full_words.finish()
 }

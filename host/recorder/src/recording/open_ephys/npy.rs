@@ -5,12 +5,12 @@ use std::io::{BufWriter, Result, Seek, Write};
 use std::path::Path;
 
 /// Room for any row count, so that the header can be rewritten in place.
-const HEADER_BYTES: usize = 128;
+pub const HEADER_BYTES: usize = 128;
 
 pub struct Npy {
     file: BufWriter<File>,
     dtype: String,
-    row_shape: &'static [usize],
+    row_shape: Vec<usize>,
     rows: u64,
 }
 
@@ -20,11 +20,11 @@ impl Npy {
         Self::with_rows_of(path, dtype, &[])
     }
 
-    pub fn with_rows_of(path: &Path, dtype: &str, row_shape: &'static [usize]) -> Result<Npy> {
+    pub fn with_rows_of(path: &Path, dtype: &str, row_shape: &[usize]) -> Result<Npy> {
         let mut npy = Npy {
             file: BufWriter::with_capacity(1 << 16, File::create(path)?),
             dtype: dtype.into(),
-            row_shape,
+            row_shape: row_shape.into(),
             rows: 0,
         };
         npy.write_header()?;
@@ -36,10 +36,15 @@ impl Npy {
         self.file.write_all(row)
     }
 
+    pub fn flush(&mut self) -> Result<()> {
+        self.file.flush()
+    }
+
     pub fn finish(mut self) -> Result<()> {
         self.file.rewind()?;
         self.write_header()?;
-        self.file.flush()
+        self.file.flush()?;
+        self.file.get_ref().sync_data()
     }
 
     fn write_header(&mut self) -> Result<()> {
@@ -57,6 +62,9 @@ impl Npy {
     }
 }
 
+pub const SAMPLE_NUMBERS: &str = "sample_numbers.npy";
+pub const TIMESTAMPS: &str = "timestamps.npy";
+
 /// The two files that place every row of a folder in time.
 pub struct Stamps {
     sample_numbers: Npy,
@@ -68,14 +76,19 @@ impl Stamps {
     pub fn create(folder: &Path) -> Result<Stamps> {
         std::fs::create_dir_all(folder)?;
         Ok(Stamps {
-            sample_numbers: Npy::create(&folder.join("sample_numbers.npy"), "<i8")?,
-            timestamps: Npy::create(&folder.join("timestamps.npy"), "<f8")?,
+            sample_numbers: Npy::create(&folder.join(SAMPLE_NUMBERS), "<i8")?,
+            timestamps: Npy::create(&folder.join(TIMESTAMPS), "<f8")?,
         })
     }
 
     pub fn push(&mut self, sample: u64, time_s: f64) -> Result<()> {
         self.sample_numbers.push(&sample.to_le_bytes())?;
         self.timestamps.push(&time_s.to_le_bytes())
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.sample_numbers.flush()?;
+        self.timestamps.flush()
     }
 
     pub fn finish(self) -> Result<()> {

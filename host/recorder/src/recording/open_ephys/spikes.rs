@@ -6,6 +6,9 @@ use spikelink_protocol::fsk::air::SNIPPET_SAMPLES;
 use super::npy::{Npy, Stamps};
 use crate::Spike;
 
+pub const WAVEFORMS: &str = "waveforms.npy";
+pub const ELECTRODES: &str = "electrode_indices.npy";
+
 /// The snippets of all electrodes, in the order of their arrival.
 pub struct Spikes {
     stamps: Stamps,
@@ -18,12 +21,8 @@ impl Spikes {
     pub fn create(folder: &Path) -> Result<Spikes> {
         Ok(Spikes {
             stamps: Stamps::create(folder)?,
-            waveforms: Npy::with_rows_of(
-                &folder.join("waveforms.npy"),
-                "<i2",
-                &[1, SNIPPET_SAMPLES],
-            )?,
-            electrodes: Npy::create(&folder.join("electrode_indices.npy"), "<u2")?,
+            waveforms: Npy::with_rows_of(&folder.join(WAVEFORMS), "<i2", &[1, SNIPPET_SAMPLES])?,
+            electrodes: Npy::create(&folder.join(ELECTRODES), "<u2")?,
             clusters: Npy::create(&folder.join("clusters.npy"), "<u2")?,
         })
     }
@@ -36,6 +35,17 @@ impl Spikes {
             .push(&(spike.channel as u16 + 1).to_le_bytes())?;
         // Unsorted.
         self.clusters.push(&[0; 2])
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.stamps.flush()?;
+        [
+            &mut self.waveforms,
+            &mut self.electrodes,
+            &mut self.clusters,
+        ]
+        .into_iter()
+        .try_for_each(Npy::flush)
     }
 
     pub fn finish(self) -> Result<()> {

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 use spikelink_protocol::fsk::air::SNIPPET_SAMPLES;
 
+use super::has_samples;
 use crate::paths::STREAM_FOLDER;
 use crate::{Channel, Content, Summary};
 
@@ -10,14 +11,13 @@ const PROCESSOR: &str = "spikelink";
 const STREAM: &str = "implant";
 pub const SPIKES_NAME: &str = "Electrodes";
 
-pub fn structure(summary: &Summary) -> Value {
-    let only_for =
-        |content, entry| Vec::from_iter((summary.settings.content() == content).then_some(entry));
+pub fn structure(summary: &Summary, channels: &[Channel]) -> Value {
+    let has_spikes = summary.settings.content() == Content::Spikes;
     let rate = summary.sample_rate_hz;
     json!({
         // Readers choose the layout by this version.
         "GUI version": "0.6.0",
-        "continuous": only_for(Content::Samples, continuous(summary)),
+        "continuous": Vec::from_iter(has_samples(summary).then(|| continuous(summary, channels))),
         "events": [
             {
                 "folder_name": format!("{STREAM_FOLDER}/TTL/"),
@@ -33,7 +33,7 @@ pub fn structure(summary: &Summary) -> Value {
             {
                 "folder_name": "MessageCenter/",
                 "channel_name": "Messages",
-                "description": "Gaps and their causes",
+                "description": "Notes, and gaps with their causes",
                 "identifier": "messagecenter.events",
                 "sample_rate": rate,
                 "type": "string",
@@ -41,12 +41,11 @@ pub fn structure(summary: &Summary) -> Value {
                 "stream_name": STREAM,
             },
         ],
-        "spikes": only_for(Content::Spikes, spikes(summary)),
+        "spikes": Vec::from_iter(has_spikes.then(|| spikes(summary))),
     })
 }
 
-fn continuous(summary: &Summary) -> Value {
-    let channels = summary.settings.channels();
+fn continuous(summary: &Summary, channels: &[Channel]) -> Value {
     json!({
         "folder_name": format!("{STREAM_FOLDER}/"),
         "sample_rate": summary.sample_rate_hz,

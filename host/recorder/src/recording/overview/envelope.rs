@@ -1,12 +1,13 @@
+use crate::Extremes;
+
 /// The lowest and highest value of each channel in each stretch of a recording of any length.
 pub struct Envelope {
     channels: usize,
     samples_per_bin: u64,
-    /// Bin after bin. A bin with no samples has its lowest above its highest.
-    extremes: Vec<(i16, i16)>,
+    /// Bin after bin.
+    extremes: Vec<Extremes>,
 }
 
-const EMPTY: (i16, i16) = (i16::MAX, i16::MIN);
 const BINS: u64 = 4096;
 
 impl Envelope {
@@ -14,7 +15,7 @@ impl Envelope {
         Envelope {
             channels,
             samples_per_bin: 1,
-            extremes: vec![EMPTY; BINS as usize * channels],
+            extremes: vec![Extremes::EMPTY; BINS as usize * channels],
         }
     }
 
@@ -28,7 +29,7 @@ impl Envelope {
             .iter_mut()
             .zip(counts)
         {
-            *extremes = merge(*extremes, (count, count));
+            *extremes = extremes.with(Extremes(count, count));
         }
     }
 
@@ -40,8 +41,8 @@ impl Envelope {
             .skip(channel)
             .step_by(self.channels)
             .zip(0..);
-        bins.filter(|&(&extremes, _)| extremes != EMPTY)
-            .map(|(&(low, high), bin)| (bin * self.samples_per_bin, low, high))
+        bins.filter(|&(&extremes, _)| extremes != Extremes::EMPTY)
+            .map(|(&Extremes(low, high), bin)| (bin * self.samples_per_bin, low, high))
     }
 
     pub fn samples_per_bin(&self) -> u64 {
@@ -52,16 +53,12 @@ impl Envelope {
         let pairs = self.extremes.chunks_exact(2 * self.channels);
         let mut merged: Vec<_> = pairs
             .flat_map(|pair| pair.iter().zip(&pair[self.channels..]))
-            .map(|(&early, &late)| merge(early, late))
+            .map(|(&early, &late)| early.with(late))
             .collect();
-        merged.resize(self.extremes.len(), EMPTY);
+        merged.resize(self.extremes.len(), Extremes::EMPTY);
         self.extremes = merged;
         self.samples_per_bin *= 2;
     }
-}
-
-fn merge(a: (i16, i16), b: (i16, i16)) -> (i16, i16) {
-    (a.0.min(b.0), a.1.max(b.1))
 }
 
 #[cfg(test)]

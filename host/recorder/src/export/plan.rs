@@ -1,0 +1,186 @@
+//! What an export will hold, known before any of it is written.
+
+use std::cell::Cell;
+use std::ops::Range;
+
+use anyhow::{Result, ensure};
+
+use super::Selection;
+use crate::recording::screen::Screen;
+use crate::{
+    Annotations, Channel, Content, Decoder, Event, Gap, Note, Samples, Sink, Spike, StreamFile,
+    Summary,
+};
+
+pub struct Source {
+    pub stream: StreamFile,
+    pub long_gaps: bool,
+}
+
+impl Source {
+    /// Decodes as much as a recording would hold.
+    pub fn decode(
+        &self,
+        sink: &mut dyn Sink,
+        mut progress: impl FnMut(f64) -> Result<()>,
+    ) -> Result<Summary> {
+        let mut decoder = Decoder::new(self.stream.settings());
+        let mut screen = Screen::new(self.stream.settings(), self.long_gaps);
+        let (done, mut refusal) = (Cell::new(0.0), None);
+        let mut accept = |screen: &Screen, event: Event| {
+            screen.check(event)?;
+            sink.accept(event)
+        };
+        let consume = |bytes: &[u8]| {
+            if refusal.is_none() {
+                let (admitted, verdict) = screen.admit(bytes);
+                decoder.push(admitted, &mut |event: Event| accept(&screen, event))?;
+                refusal = verdict.err();
+            }
+            progress(done.get())
+        };
+        self.stream.play(consume, |fraction| done.set(fraction))?;
+        let mut summary = decoder.finish(&mut |event: Event| accept(&screen, event))?;
+        let warning = refusal.map(|cause| format!("the export ends early: {cause}"));
+        summary.warnings.splice(..0, warning);
+        Ok(summary)
+    }
+}
+
+pub struct Plan {
+    /// Of the whole recording.
+    pub summary: Summary,
+    /// The chosen channels, and their indices in the recording.
+    pub channels: Vec<Channel>,
+    pub picked: Vec<usize>,
+    /// The chosen samples, and the gaps and notes among them.
+    pub samples: Range<u64>,
+    pub gaps: Vec<Gap>,
+    pub notes: Vec<Note>,
+    /// How many spikes each chosen channel has.
+    pub spikes: Vec<u64>,
+    recorded_channels: usize,
+    /// Like `samples`, but open-ended, since the last spike may lie past the last sample.
+    wanted: Range<u64>,
+}
+
+impl Plan {
+    pub fn survey(
+        source: &Source,
+        annotations: &Annotations,
+        selection: &Selection,
+        mut progress: impl FnMut(f64) -> Result<()>,
+    ) -> Result<Plan> {
+        let channels = annotations.channels(source.stream.settings());
+        let picked = selection.pick(&channels)?;
+        let summary = source.decode(&mut |_: Event| Ok(()), &mut progress)?;
+        let wanted = selection.samples(&summary)?;
+        let last_sample = summary.samples.saturating_sub(1);
+        let notes = annotations.notes().iter().map(|note| Note {
+            sample: note.sample.min(last_sample),
+            text: note.text.clone(),
+        });
+        let mut plan = Plan {
+            channels: picked.iter().map(|&at| channels[at].clone()).collect(),
+            samples: wanted.start..wanted.end.min(summary.samples),
+            gaps: summary
+                .gaps
+                .iter()
+                .filter_map(|gap| clip(gap, &wanted))
+                .collect(),
+            notes: notes.filter(|note| wanted.contains(&note.sample)).collect(),
+            spikes: vec![0; picked.len()],
+            recorded_channels: channels.len(),
+            picked,
+            summary,
+            wanted,
+        };
+        // Which spikes are chosen depends on the rate, and that is known only now.
+        if plan.summary.spikes > 0 {
+            let mut spikes = plan.spikes.clone();
+            let mut count = |event: Event| {
+                if let Some(Event::Spike(spike)) = plan.trim(event, &mut Vec::new()) {
+                    spikes[spike.channel] += 1;
+                }
+                Ok(())
+            };
+            source.decode(&mut count, |_| progress(1.0))?;
+            plan.spikes = spikes;
+        }
+        Ok(plan)
+    }
+
+    pub fn content(&self) -> Content {
+        self.summary.settings.content()
+    }
+
+    pub fn rate_hz(&self) -> f64 {
+        self.summary.sample_rate_hz
+    }
+
+    pub fn length(&self) -> u64 {
+        self.samples.end - self.samples.start
+    }
+
+    /// The first sample, length and text of every gap and note, in order.
+    pub fn marks(&self) -> Vec<(u64, u64, String)> {
+        let gap = |gap: &Gap| (gap.start_sample, gap.samples, gap.to_string());
+        let note = |note: &Note| (note.sample, 0, note.text.clone());
+        let gaps = self.gaps.iter().map(gap);
+        let mut marks: Vec<_> = gaps.chain(self.notes.iter().map(note)).collect();
+        marks.sort_by_key(|&(sample, ..)| sample);
+        marks
+    }
+
+    /// For formats whose readers reject a file without samples.
+    pub fn ensure_not_empty(&self) -> Result<()> {
+        let why = self.summary.warnings.join("; ");
+        ensure!(self.length() > 0, "the recording is empty: {why}");
+        Ok(())
+    }
+
+    /// The chosen part of an event. Its channels are counted as in `self.channels`.
+    pub fn trim<'a>(&self, event: Event<'a>, buffer: &'a mut Vec<i16>) -> Option<Event<'a>> {
+        match event {
+            Event::Samples(samples) => {
+                let skipped = self.wanted.start.saturating_sub(samples.start_sample);
+                let rows = samples.counts.chunks(self.recorded_channels);
+                buffer.clear();
+                for (sample, row) in (samples.start_sample..).zip(rows) {
+                    if self.wanted.contains(&sample) {
+                        buffer.extend(self.picked.iter().map(|&index| row[index]));
+                    }
+                }
+                (!buffer.is_empty()).then_some(Event::Samples(Samples {
+                    start_sample: samples.start_sample + skipped,
+                    start_s: samples.start_s + skipped as f64 * samples.period_s,
+                    period_s: samples.period_s,
+                    counts: buffer,
+                }))
+            }
+            Event::Spike(spike) if self.wanted.contains(&spike.sample) => {
+                let channel = self.picked.iter().position(|&at| at == spike.channel)?;
+                Some(Event::Spike(Spike { channel, ..spike }))
+            }
+            Event::Gap(gap) => clip(&gap, &self.wanted).map(Event::Gap),
+            Event::Frame(frame) => {
+                let sample = (frame.time_s * self.rate_hz()) as u64;
+                self.wanted.contains(&sample).then_some(event)
+            }
+            _ => None,
+        }
+    }
+}
+
+fn clip(gap: &Gap, range: &Range<u64>) -> Option<Gap> {
+    let start_sample = gap.start_sample.max(range.start);
+    let samples = gap.end_sample().min(range.end).checked_sub(start_sample)?;
+    let period_s = gap.length_s / gap.samples as f64;
+    (samples > 0).then_some(Gap {
+        start_sample,
+        samples,
+        cause: gap.cause,
+        start_s: gap.start_s + (start_sample - gap.start_sample) as f64 * period_s,
+        length_s: samples as f64 * period_s,
+    })
+}

@@ -1,0 +1,107 @@
+//! How far a recording has got.
+
+use std::ops::Range;
+
+use spikelink_protocol::registers::Status;
+
+use crate::{Content, Decoder, Event, Gap, Settings, Summary};
+
+/// Sooner than this, one time stamp's rounding would show in the mean rate.
+const SETTLED_S: f64 = 0.01;
+
+/// What an [`Archive`](crate::Archive) holds at one moment.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct State {
+    /// Samples that can be read, gaps included.
+    pub samples: u64,
+    /// Samples that should have come since, by the receiver's clock: a gap that has not ended yet.
+    pub overdue_samples: u64,
+    /// The mean rate so far.
+    pub sample_rate_hz: f64,
+    /// How many gaps have ended.
+    pub gaps: usize,
+    /// The samples in them.
+    pub lost_samples: u64,
+    /// The receiver's latest registers, while it records.
+    pub status: Option<Status>,
+    /// The receiver's clock when `samples` last grew.
+    pub(crate) heard_s: f64,
+    heard_samples: u64,
+}
+
+/// What one piece of the stream adds.
+#[derive(Default)]
+pub struct News {
+    pub(super) gaps: Vec<Gap>,
+    end_sample: Option<u64>,
+    sample_rate_hz: Option<f64>,
+    status: Option<Status>,
+    pub(super) channels: usize,
+}
+
+impl News {
+    pub fn add(&mut self, event: Event) {
+        let (sample, time_s, length) = match event {
+            Event::Samples(samples) => {
+                self.sample_rate_hz = Some(1.0 / samples.period_s);
+                let rows = samples.counts.len() / self.channels;
+                (samples.start_sample, samples.start_s, rows as u64)
+            }
+            Event::Spike(spike) => (spike.sample, spike.time_s, spike.counts.len() as u64),
+            Event::Gap(gap) => {
+                self.gaps.push(gap);
+                (gap.start_sample, gap.start_s, gap.samples)
+            }
+            Event::Status(status) => return self.status = Some(status.clone()),
+            _ => return,
+        };
+        self.end_sample = self.end_sample.max(Some(sample + length));
+        if time_s > SETTLED_S && sample > 0 && matches!(event, Event::Samples(_)) {
+            self.sample_rate_hz = Some(sample as f64 / time_s);
+        }
+    }
+}
+
+impl State {
+    pub(super) fn new(settings: &Settings) -> State {
+        // A decoder that has heard nothing reports its link's nominal rate.
+        let silence = Decoder::new(settings).finish(&mut |_: Event| Ok(()));
+        State {
+            sample_rate_hz: silence.map_or(1.0, |summary| summary.sample_rate_hz),
+            ..State::default()
+        }
+    }
+
+    pub(super) fn of(summary: &Summary) -> State {
+        State {
+            samples: summary.samples,
+            sample_rate_hz: summary.sample_rate_hz,
+            gaps: summary.gaps.len(),
+            lost_samples: summary.lost_samples(),
+            ..State::default()
+        }
+    }
+
+    pub(super) fn update(&mut self, news: News, time_s: f64, content: Content) {
+        self.gaps += news.gaps.len();
+        self.lost_samples += news.gaps.iter().map(|gap| gap.samples).sum::<u64>();
+        self.sample_rate_hz = news.sample_rate_hz.unwrap_or(self.sample_rate_hz);
+        self.status = news.status.or(self.status.take());
+        if let Some(end_sample) = news.end_sample {
+            (self.heard_samples, self.heard_s) = (end_sample, time_s);
+        }
+        let since = ((time_s - self.heard_s) * self.sample_rate_hz) as u64;
+        // Where the implant sends only spikes, silence is data.
+        (self.samples, self.overdue_samples) = match content {
+            Content::Samples => (self.heard_samples, since),
+            _ => (self.samples.max(self.heard_samples + since), 0),
+        };
+    }
+}
+
+/// Those of `gaps`, which are in order, that reach into `range`.
+pub(super) fn overlapping<'a>(gaps: &'a [Gap], range: &Range<u64>) -> &'a [Gap] {
+    let rest = &gaps[gaps.partition_point(|gap| gap.end_sample() <= range.start)..];
+    &rest[..rest.partition_point(|gap| gap.start_sample < range.end)]
+}
