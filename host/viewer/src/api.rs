@@ -1,0 +1,152 @@
+//! What the page can ask. Every call is a POST of JSON, and times are sample numbers.
+
+use anyhow::{Context, Result};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use spikelink_protocol::registers::AUDIO_CHANNELS;
+use spikelink_recorder::{Archive, Content, Gap};
+
+use crate::display::{self, Window};
+use crate::http::Response;
+use crate::{Live, health};
+
+/// Gaps closer than this part of a window are drawn as one.
+const GAP_RESOLUTION: u64 = 2000;
+
+pub struct Api {
+    pub archive: Archive,
+    pub live: Option<Live>,
+}
+
+#[derive(Deserialize)]
+struct Moment {
+    /// Where to read the monitors.
+    sample: u64,
+}
+
+#[derive(Deserialize)]
+struct Span {
+    start: u64,
+    end: u64,
+}
+
+#[derive(Deserialize)]
+struct Traces {
+    window: Window,
+    columns: usize,
+}
+
+#[derive(Deserialize)]
+struct Spikes {
+    window: Window,
+    threshold_uv: f32,
+}
+
+#[derive(Deserialize)]
+struct Note {
+    sample: u64,
+    text: String,
+}
+
+impl Api {
+    /// None if there is no such call.
+    pub fn answer(&self, call: &str, body: &[u8]) -> Option<Response> {
+        let archive = &self.archive;
+        let outcome = match call {
+            "state" => with(body, |at: Moment| self.state(at.sample).map(document)),
+            "gaps" => with(body, |span| Ok(document(self.gaps(span)))),
+            "traces" => with(body, |Traces { window, columns }| {
+                display::traces(archive, &window, columns).map(floats)
+            }),
+            "spikes" => with(body, |asked: Spikes| {
+                let scope = display::scope(archive, &asked.window, asked.threshold_uv)?;
+                Ok(document(json!(scope)))
+            }),
+            "sound" => with(body, |window| display::sound(archive, &window).map(floats)),
+            "note" => with(body, |Note { sample, text }| {
+                archive.add_note(sample, &text).map(done)
+            }),
+            "dac" => with(body, |channels| self.choose_dac(channels).map(done)),
+            _ => return None,
+        };
+        Some(outcome.unwrap_or_else(|error| Response::error(400, &format!("{error:#}"))))
+    }
+
+    fn state(&self, sample: u64) -> Result<Value> {
+        let (archive, summary) = (&self.archive, self.archive.summary());
+        let (state, folder) = (archive.state(), archive.folder());
+        let electrodes = archive.channels().iter().filter(|c| c.is_electrode);
+        let live = self.live.as_ref().filter(|_| summary.is_none());
+        let dac = state
+            .status
+            .as_ref()
+            .map(|status| status.get(AUDIO_CHANNELS));
+        Ok(json!({
+            "folder": folder.display().to_string(),
+            "link": archive.settings().link().name(),
+            "content": match archive.settings().content() {
+                Content::Samples => "samples",
+                Content::Spikes => "spikes",
+                _ => "frames",
+            },
+            "live": live.is_some(),
+            "samples": state.samples,
+            "overdue": state.overdue_samples,
+            "rate": state.sample_rate_hz,
+            "channels": electrodes.map(|channel| &channel.name).collect::<Vec<_>>(),
+            "mostFiltered": display::most_filtered(archive),
+            "health": health::readings(archive, live, sample)?,
+            "dac": dac.map(u32::to_le_bytes),
+            "notes": archive.annotations()?.notes(),
+            "warnings": summary.map_or(Vec::new(), |summary| summary.warnings.clone()),
+        }))
+    }
+
+    fn gaps(&self, Span { start, end }: Span) -> Value {
+        let near = end.saturating_sub(start) / GAP_RESOLUTION;
+        let gaps = self.archive.gaps(start..end);
+        let runs = gaps.chunk_by(|a, b| b.start_sample <= a.end_sample().saturating_add(near));
+        let describe = |run: &[Gap]| {
+            json!({
+                "start": run[0].start_sample,
+                "end": run[run.len() - 1].end_sample(),
+                "label": match run {
+                    [gap] => gap.cause.to_string(),
+                    _ => format!("{} gaps", run.len()),
+                },
+            })
+        };
+        runs.map(describe).collect()
+    }
+
+    fn choose_dac(&self, channels: [u8; 4]) -> Result<()> {
+        let live = self.live.as_ref();
+        let live = live
+            .filter(|_| self.archive.summary().is_none())
+            .context("the DAC plays only while a receiver records")?;
+        display::check_electrodes(&self.archive, &channels.map(usize::from))?;
+        live.remote
+            .write(AUDIO_CHANNELS, u32::from_le_bytes(channels));
+        Ok(())
+    }
+}
+
+fn with<'a, T: Deserialize<'a>>(
+    body: &'a [u8],
+    call: impl FnOnce(T) -> Result<Response>,
+) -> Result<Response> {
+    call(serde_json::from_slice(body)?)
+}
+
+fn document(value: Value) -> Response {
+    Response::ok("application/json", value.to_string().into())
+}
+
+fn done((): ()) -> Response {
+    document(Value::Null)
+}
+
+fn floats(values: Vec<f32>) -> Response {
+    let bytes = values.into_iter().flat_map(f32::to_le_bytes).collect();
+    Response::ok("application/octet-stream", bytes)
+}

@@ -1,0 +1,160 @@
+//! The link's health, as lines for the page to list.
+
+use anyhow::Result;
+use serde::Serialize;
+use spikelink_protocol::registers::{self, Access, Status};
+use spikelink_protocol::{fsk, pwm};
+use spikelink_recorder::{Archive, Settings, State, Summary};
+
+use crate::Live;
+
+/// About a quarter of an hour of the fastest link.
+const LITTLE_SPACE_BYTES: u64 = 4_000_000_000;
+/// The monitors are averaged over this many.
+const MONITOR_SAMPLES: u64 = 64;
+
+#[derive(Serialize)]
+pub struct Reading {
+    label: String,
+    value: String,
+    alarm: bool,
+}
+
+#[derive(Default)]
+struct Readings(Vec<Reading>);
+
+impl Readings {
+    fn judge(&mut self, label: &str, value: String, alarm: bool) {
+        self.0.push(Reading {
+            label: label.to_lowercase().replace('_', " "),
+            value,
+            alarm,
+        });
+    }
+
+    fn add(&mut self, label: &str, value: String) {
+        self.judge(label, value, false);
+    }
+
+    fn errors(&mut self, label: &str, count: u64) {
+        self.judge(label, count.to_string(), count > 0);
+    }
+
+    fn counter(&mut self, name: &str, count: u32) {
+        // The only counter of something that goes right.
+        if !name.eq_ignore_ascii_case(pwm::registers::PULSES.name) {
+            self.errors(name, count.into());
+        }
+    }
+
+    fn lock(&mut self, locked: bool) {
+        let value = if locked { "locked" } else { "searching" };
+        self.judge("lock", value.into(), !locked);
+    }
+
+    fn slot_rate(&mut self, archive: &Archive, state: &State) {
+        let rate_hz = state.sample_rate_hz * archive.channels().len() as f64;
+        self.add("slot rate", format!("{:.2} kHz", rate_hz / 1e3));
+    }
+
+    fn radio(&mut self, carrier_hz: f64, level_dbfs: f64) {
+        self.add("carrier offset", format!("{:+.1} kHz", carrier_hz / 1e3));
+        self.add("level", format!("{level_dbfs:.1} dBFS"));
+    }
+
+    fn of_receiver(&mut self, settings: &Settings, status: &Status) {
+        match settings {
+            Settings::Pwm(_) => {
+                let locked = status.flag(pwm::registers::STATE, pwm::registers::state::LOCKED);
+                self.lock(locked);
+            }
+            Settings::Fsk(settings) => {
+                self.lock(status.get(fsk::registers::LOCKED) == 1);
+                let amplitude = settings.amplitude(status.get(fsk::registers::LEVEL).max(1));
+                let carrier_hz = settings.carrier_hz(status.get(fsk::registers::CARRIER_OFFSET));
+                self.radio(carrier_hz, 20.0 * amplitude.log10());
+            }
+            _ => {}
+        }
+        let [level, capacity] = [registers::BUFFER_LEVEL, registers::BUFFER_CAPACITY]
+            .map(|register| f64::from(status.get(register)));
+        let percent = 100.0 * level / capacity.max(1.0);
+        self.judge("buffer", format!("{percent:.1} % full"), percent > 50.0);
+        for register in registers::ALL.iter().chain(settings.link().registers()) {
+            if register.access == Access::Counter {
+                self.counter(register.name, status.get(*register));
+            }
+        }
+    }
+
+    fn of_summary(&mut self, summary: &Summary) {
+        if let Some(radio) = summary.radio {
+            self.radio(radio.carrier_hz, radio.level_dbfs);
+        }
+        self.add("buffer's peak", size(summary.peak_buffer_bytes));
+        self.errors("checksum errors", summary.crc_errors);
+        self.errors("dropped packets", summary.dropped_packets);
+        for (name, &count) in &summary.counters {
+            self.counter(name, count);
+        }
+    }
+
+    fn monitors(&mut self, archive: &Archive, sample: u64) -> Result<()> {
+        let (mut sums, mut rows) = (vec![0.0; archive.channels().len()], 0.0);
+        archive.rows(sample.saturating_sub(MONITOR_SAMPLES)..sample, |_, row| {
+            if row[0] != Archive::ABSENT {
+                sums.iter_mut()
+                    .zip(row)
+                    .for_each(|(sum, &count)| *sum += f64::from(count));
+                rows += 1.0;
+            }
+        })?;
+        let channels = archive.channels().iter().zip(sums);
+        for (channel, sum) in channels.filter(|(channel, _)| !channel.is_electrode) {
+            self.0.push(Reading {
+                label: channel.name.clone(),
+                value: match rows > 0.0 {
+                    true => format!("{:+.3} V", sum / rows * channel.uv_per_count / 1e6),
+                    false => "–".into(),
+                },
+                alarm: false,
+            });
+        }
+        Ok(())
+    }
+}
+
+/// The monitors are read at `sample`, and all else is the latest.
+pub fn readings(archive: &Archive, live: Option<&Live>, sample: u64) -> Result<Vec<Reading>> {
+    let (mut readings, state) = (Readings::default(), archive.state());
+    if let Some(status) = &state.status {
+        readings.of_receiver(archive.settings(), status);
+    } else if let Some(summary) = archive.summary() {
+        readings.of_summary(&summary);
+    }
+    let lost_ms = 1e3 * state.lost_samples as f64 / state.sample_rate_hz;
+    match state.gaps {
+        0 => readings.add("gaps", "none".into()),
+        gaps => readings.judge("gaps", format!("{gaps}, {lost_ms:.1} ms"), true),
+    }
+    if let Settings::Pwm(_) = archive.settings() {
+        readings.slot_rate(archive, &state);
+    }
+    if let Some(free) = archive.free_bytes() {
+        let alarm = live.is_some() && free < LITTLE_SPACE_BYTES;
+        readings.judge("disk space", size(free), alarm);
+    }
+    if let Some(live) = live {
+        let lag_s = live.backlog.lag().as_secs_f64();
+        readings.judge("disk lag", format!("{lag_s:.1} s"), lag_s > 1.0);
+    }
+    readings.monitors(archive, sample.min(state.samples))?;
+    Ok(readings.0)
+}
+
+fn size(bytes: u64) -> String {
+    let units = [(1e12, "TB"), (1e9, "GB"), (1e6, "MB")];
+    let fitting = units.into_iter().find(|&(unit, _)| bytes as f64 >= unit);
+    let (unit, name) = fitting.unwrap_or((1e3, "kB"));
+    format!("{:.1} {name}", bytes as f64 / unit)
+}
