@@ -11,6 +11,17 @@ ROOT = Path(__file__).resolve().parents[2]
 BINARY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release/spikelink"
 
 
+@pytest.fixture(scope="session")
+def binary():
+    return BINARY
+
+
+@pytest.fixture(scope="session")
+def spikelink():
+    """Runs a command, whose first argument is split into words."""
+    return lambda line, *rest: subprocess.run([BINARY, *line.split(), *rest], check=True)
+
+
 @pytest.fixture
 def real_data():
     """Finds a real recording. They belong to others, so they are not in the repository."""
@@ -21,13 +32,12 @@ def real_data():
 
 
 @pytest.fixture
-def simulate(tmp_path):
+def simulate(spikelink, tmp_path):
     """Runs `spikelink simulate`, and returns the recording's folder and summary."""
 
     def run(options, *arguments):
         folder = tmp_path / "recording"
-        command = [BINARY, "simulate", "-o", folder, *options.split(), *arguments]
-        subprocess.run(command, check=True)
+        spikelink(f"simulate {options}", *arguments, "-o", folder)
         return folder, json.loads((folder / "summary.json").read_text())
 
     return run

@@ -39,6 +39,11 @@ impl Progress {
         self.0.set_message(message);
     }
 
+    /// Lets `print` write lines without garbling this one.
+    pub fn above(&self, print: impl FnOnce()) {
+        self.0.suspend(print);
+    }
+
     pub fn advance_to(&self, fraction: f64) {
         if self.0.position() == 0 {
             self.0

@@ -3,14 +3,17 @@
 mod arguments;
 mod commands;
 mod console;
+mod disk_watch;
+mod interrupt;
 mod session;
 mod settings;
+mod settings_file;
 #[cfg(feature = "simulator")]
 mod simulation;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 
 /// Receives wireless neural-recording implants, on an FPGA board or in simulation.
 #[derive(Parser)]
@@ -20,8 +23,13 @@ struct Cli {
     command: commands::Command,
 }
 
+fn run() -> anyhow::Result<()> {
+    let matches = settings_file::parse(Cli::command())?;
+    Cli::from_arg_matches(&matches)?.command.run()
+}
+
 fn main() -> ExitCode {
-    match Cli::parse().command.run() {
+    match run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             console::complain(format_args!("error: {error:#}"));

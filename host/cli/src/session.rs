@@ -1,16 +1,23 @@
 //! A recording from start to finish, the same for hardware and for a simulation.
 
+use std::io::{IsTerminal, stdin};
 use std::ops::ControlFlow;
-use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use spikelink_recorder::{Receiver, Recording, Settings, Summary, Transport, paths};
+use spikelink_protocol::stream::Parser;
+use spikelink_recorder::{
+    Annotations, Limits, Receiver, Recording, Settings, Spool, Summary, Transport, paths,
+};
+use spikelink_viewer::{Live, Viewer};
 
-use crate::arguments::OutputArgs;
+use crate::arguments::{Misuse, OutputArgs};
 use crate::console::{self, Progress};
+use crate::disk_watch::DiskWatch;
+use crate::{interrupt, settings_file};
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+/// A minute of the fastest link.
+const SPOOL_BYTES: usize = 128 << 20;
 
 /// How long a recording lasts.
 #[derive(Clone, Copy)]
@@ -28,6 +35,30 @@ pub enum Length {
 pub struct SessionArgs {
     #[command(flatten)]
     pub output: OutputArgs,
+    /// Take options from a TOML file, such as a recording's settings.toml
+    #[arg(long = settings_file::OPTION, id = settings_file::OPTION, value_name = "FILE")]
+    _settings_file: Option<PathBuf>,
+    /// Names for the electrodes, from the first on [default: CH1,CH2,..]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    channel_names: Vec<String>,
+    /// Show the signals in a browser while recording
+    #[arg(long)]
+    view: bool,
+    #[command(flatten)]
+    port: PortArgs,
+}
+
+#[derive(clap::Args)]
+pub struct PortArgs {
+    /// The viewer's port on 127.0.0.1 [default: any free one]
+    #[arg(long, value_name = "N")]
+    port: Option<u16>,
+}
+
+impl PortArgs {
+    pub fn bind(&self) -> Result<Viewer> {
+        Viewer::bind(self.port.unwrap_or(0))
+    }
 }
 
 pub fn record(
@@ -36,43 +67,87 @@ pub fn record(
     length: Length,
     options: &SessionArgs,
 ) -> Result<()> {
-    let output = &options.output;
+    // All that can be refused comes before an old recording is replaced.
+    let annotations =
+        Annotations::naming(&options.channel_names, settings).map_err(Misuse::from)?;
+    let viewer = options.view.then(|| options.port.bind()).transpose()?;
     let progress = Progress::new("starting the receiver");
     let mut receiver = Receiver::connect(transport)?;
     receiver.configure(settings)?;
 
-    let mut recording = Recording::create(&output.output, settings, output.force)?;
-    // A second Ctrl-C means that the user will not wait for the files to be completed.
-    ctrlc::set_handler(|| {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(1);
+    interrupt::catch()?;
+    let OutputArgs { output, force } = &options.output;
+    let recording =
+        Recording::create_with(output, settings, *force, &annotations, Limits::default())?;
+    settings_file::save(output)?;
+    let archive = recording.archive();
+    let spool = Spool::new(recording, Recording::push, SPOOL_BYTES);
+    if let Some(viewer) = viewer {
+        progress.above(|| announce(&viewer));
+        let (remote, backlog) = (receiver.remote(), spool.backlog());
+        viewer.serve(archive, Some(Live { remote, backlog }));
+    }
+
+    let mut watch = DiskWatch::new(spool.backlog());
+    let mut clock = Clock::default();
+    let received = receiver.record(|bytes| {
+        let is_writing = spool.push(bytes);
+        if let Some(warning) = watch.check() {
+            progress.above(|| console::warn([warning]));
         }
-    })?;
-    let outcome = receiver.record(|bytes| {
-        recording.push(bytes)?;
-        let time_s = recording.time_s();
+        let time_s = clock.read(bytes);
         progress.describe(format!("recorded {time_s:.3} s"));
         if let Length::Expected(total_s) | Length::Limit(total_s) = length {
             progress.advance_to(time_s / total_s);
         }
         let expired = matches!(length, Length::Limit(limit_s) if time_s >= limit_s);
-        Ok(match expired || INTERRUPTED.load(Ordering::Relaxed) {
+        Ok(match expired || !is_writing || interrupt::requested() {
             true => ControlFlow::Break(()),
             false => ControlFlow::Continue(()),
         })
     });
 
     // Whatever went wrong, what came before it is kept.
-    let summary = recording.finish();
+    progress.describe("completing the files".into());
+    let (mut recording, written) = spool.finish();
+    if let Some(warning) = watch.verdict() {
+        recording.warn(warning);
+    }
+    let summary = recording.finish()?;
     drop(progress);
-    outcome.with_context(|| {
-        format!(
-            "the recording stopped early, and {} holds what came before",
-            output.output.display()
-        )
+    written.and(received).with_context(|| {
+        let (output, kept_s) = (output.display(), summary.duration_s());
+        format!("the recording stopped early, and {output} holds what came before ({kept_s:.3} s)")
     })?;
-    report(&summary?, &output.output);
+    report(&summary, output);
+
+    // A script would wait for ever.
+    if options.view && stdin().is_terminal() && !interrupt::requested() {
+        console::complain("the viewer stays open until Ctrl-C");
+        interrupt::wait();
+    }
     Ok(())
+}
+
+/// The receiver's clock as the bytes arrive, however far the disk is behind.
+#[derive(Default)]
+struct Clock {
+    parser: Parser,
+    time_s: f64,
+}
+
+impl Clock {
+    fn read(&mut self, bytes: &[u8]) -> f64 {
+        self.parser.push(bytes);
+        while let Some(packet) = self.parser.next_packet() {
+            self.time_s = self.time_s.max(packet.time_s());
+        }
+        self.time_s
+    }
+}
+
+pub fn announce(viewer: &Viewer) {
+    console::say(format_args!("viewer:    {}", viewer.url()));
 }
 
 pub fn report(summary: &Summary, folder: &Path) {

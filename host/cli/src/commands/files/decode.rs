@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use spikelink_recorder::{Recording, paths};
 
+use super::GapArgs;
 use crate::arguments::OutputArgs;
 use crate::console::Progress;
 use crate::session;
@@ -13,6 +14,8 @@ pub struct Decode {
     stream: PathBuf,
     #[command(flatten)]
     output: OutputArgs,
+    #[command(flatten)]
+    gaps: GapArgs,
 }
 
 impl Decode {
@@ -22,9 +25,10 @@ impl Decode {
         }
         let OutputArgs { output, force } = self.output;
         let progress = Progress::new("decoding");
-        let summary = Recording::decode(&self.stream, &output, force, |done| {
-            progress.advance_to(done)
-        })?;
+        let summary =
+            Recording::decode(&self.stream, &output, force, self.gaps.limits(), |done| {
+                progress.advance_to(done)
+            })?;
         drop(progress);
         session::report(&summary, &output);
         Ok(())

@@ -1,10 +1,12 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use spikelink_recorder::export::{self, Format};
+use spikelink_recorder::export::{self, Format, Selection, SelectionError};
 
-use crate::arguments::one_of;
-use crate::console::Progress;
+use super::GapArgs;
+use crate::arguments::{Misuse, finite, one_of, positive};
+use crate::console::{self, Progress};
+use crate::interrupt;
 
 #[derive(clap::Args)]
 pub struct Export {
@@ -20,6 +22,17 @@ pub struct Export {
     /// Replace a file that is already there
     #[arg(long)]
     force: bool,
+    /// Names, numbers and ranges, such as 1,5-8,VDD [default: all]
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    channels: Vec<String>,
+    /// Start this many seconds into the recording
+    #[arg(long, value_name = "S", value_parser = finite)]
+    from: Option<f64>,
+    /// Stop this many seconds into the recording
+    #[arg(long, value_name = "S", value_parser = positive)]
+    to: Option<f64>,
+    #[command(flatten)]
+    gaps: GapArgs,
 }
 
 impl Export {
@@ -29,9 +42,31 @@ impl Export {
             "{} already exists; choose another name, or replace it with --force",
             self.output.display()
         );
+        let selection = Selection {
+            channels: self.channels,
+            from_s: self.from,
+            to_s: self.to,
+            long_gaps: self.gaps.long_gaps,
+        };
+        interrupt::catch()?;
         let progress = Progress::new("exporting");
-        export::export(&self.recording, self.format, &self.output, |done| {
-            progress.advance_to(done)
-        })
+        let advance = |done| {
+            progress.advance_to(done);
+            ensure!(!interrupt::requested(), "it was interrupted");
+            Ok(())
+        };
+        let outcome = export::export(
+            &self.recording,
+            self.format,
+            &selection,
+            &self.output,
+            advance,
+        );
+        drop(progress);
+        console::warn(outcome.map_err(|error| match error.is::<SelectionError>() {
+            true => Misuse::from(error),
+            false => error,
+        })?);
+        Ok(())
     }
 }
