@@ -40,7 +40,7 @@ async function addNote(page, text) {
 test("a stored recording can be explored, heard and annotated", async (context) => {
   const { page, path, run, open, assertNoProblems } = await bench(context);
   writeFileSync(path("signal.csv"), signal(100));
-  const source = "--signal signal.csv --ideal --dropout 0.02:0.002";
+  const source = "--signal signal.csv --uv-per-count 1 --ideal --dropout 0.02:0.002";
   run(`simulate --link pwm --channel-names <b>tip</b> ${source} -o rec`);
   await open("view rec");
   await page.click("#only");
@@ -101,7 +101,7 @@ test("a stored recording can be explored, heard and annotated", async (context) 
 test("the implant's snippets fill the raster and the scope", async (context) => {
   const { page, path, run, open, assertNoProblems } = await bench(context);
   writeFileSync(path("signal.csv"), signal(80));
-  run("simulate --link fsk --ideal --signal signal.csv --duration 0.02 -o rec");
+  run("simulate --link fsk --ideal --signal signal.csv --uv-per-count 1 --duration 0.02 -o rec");
   await open("view rec");
   assertAt(await pixels(page, "#raster", FIRST_CHANNEL), [0.5]);
   await assertText(page, "#found", /^1 in/);
@@ -139,7 +139,7 @@ test("a live recording goes on while the display is paused", async (context) => 
 
 test("a dropout shows before it has ended", async (context) => {
   const { page, open, assertNoProblems } = await bench(context);
-  await open("simulate --link pwm --duration 100 --dropout 0.005:99 --view -o rec");
+  await open("simulate --link pwm --duration 5 --dropout 0.005:5 --view -o rec");
   await page.waitForSelector("#clock:not(:text-matches('^0.0[0-2]'))");
   await page.waitForSelector("#health .alarm :text-is('searching')");
   await page.click("#run");

@@ -83,12 +83,9 @@ fn is_given(option: &Arg, matches: &ArgMatches) -> bool {
 
 fn table(command: &Command, matches: &ArgMatches) -> Table {
     let entry = |option: &Arg| {
-        let name = option.get_long()?;
-        // Beside --signal, it describes that file.
-        let is_of_signal = name == "channels" && matches.try_contains_id("signal").ok()?;
-        if COMMAND_LINE_ONLY.contains(&name) || is_of_signal {
-            return None;
-        }
+        let name = option
+            .get_long()
+            .filter(|name| !COMMAND_LINE_ONLY.contains(name))?;
         let texts = matches.get_raw(option.get_id().as_str())?;
         let mut values = texts.map(|text| value(&text.to_string_lossy()));
         let value = match option.get_action() {
@@ -99,7 +96,14 @@ fn table(command: &Command, matches: &ArgMatches) -> Table {
         Some((name.replace('-', "_"), value))
     };
     let given = command.get_arguments().filter(|o| is_given(o, matches));
-    given.filter_map(entry).collect()
+    let mut table: Table = given.filter_map(entry).collect();
+    // Beside --signal it describes that file, and otherwise it is another name.
+    if let Some(count) = table.remove("channels")
+        && matches!(matches.try_contains_id("signal"), Ok(false))
+    {
+        table.entry("electrodes").or_insert(count);
+    }
+    table
 }
 
 /// A number only if it reads back as the same text, for `0055` is a pattern of sixteen chips.

@@ -51,8 +51,11 @@ pub fn options(
         anyhow!("line {line}: {}; {hint}", error.message().trim())
     })?;
     if let Some(version) = entries.get(VERSION_KEY).map(Spanned::get_ref) {
+        let version = version
+            .as_integer()
+            .context("write format_version = 1, without quotes")?;
         ensure!(
-            version.as_integer() == Some(FORMAT_VERSION),
+            version == FORMAT_VERSION,
             "it has format version {version}, and this spikelink reads {FORMAT_VERSION}; upgrade \
              spikelink"
         );

@@ -7,7 +7,7 @@ use std::time::Duration;
 use std::{fs, io, thread};
 
 use anyhow::bail;
-use spikelink_recorder::{Limits, Recording, Spool};
+use spikelink_recorder::{Limits, Recording, Spool, paths};
 
 use crate::client::wait_for;
 use crate::disk_watch::DiskWatch;
@@ -37,6 +37,7 @@ fn record_until_full(sandbox: &Sandbox, stream: &Stream) -> u64 {
     let error = recording.push(&stream.bytes).unwrap_err();
     assert!(format!("{error:#}").contains("the disk is full"));
     assert!(recording.push(&stream.bytes[..10]).is_err());
+    assert!(used(&folder.join(paths::BALLAST)) > 500_000);
     assert!(recording.finish().unwrap().warnings[0].contains("the disk is full"));
     assert!(used(&folder) < DISK_BYTES);
     assert_whole(sandbox, "rec")

@@ -22,7 +22,9 @@ impl Derived {
     /// Overwrites those that are there, and spares whatever else lies among them.
     pub fn create(archive: &Archive) -> Result<Derived> {
         let (folder, settings) = (archive.folder(), archive.settings());
-        folder::remove(&folder.join(paths::SUMMARY))?;
+        for stale in [paths::SUMMARY, paths::OVERVIEW, paths::BALLAST] {
+            folder::remove(&folder.join(stale))?;
+        }
         let mut outputs = data_files(folder, settings)?;
         let overview = Overview::new(&folder.join(paths::OVERVIEW), settings);
         outputs.push(Box::new(overview));

@@ -10,7 +10,7 @@ use fs4::fs_std::FileExt;
 use super::paths;
 
 /// The summary is first, so that a half-deleted recording does not pass for a whole one.
-const ENTRIES: [&str; 8] = [
+const ENTRIES: [&str; 9] = [
     paths::SUMMARY,
     paths::STREAM,
     paths::OVERVIEW,
@@ -19,6 +19,7 @@ const ENTRIES: [&str; 8] = [
     paths::EXTREMES,
     paths::ANNOTATIONS,
     paths::SETTINGS,
+    paths::BALLAST,
 ];
 
 pub fn ensure_vacant(folder: &Path) -> Result<()> {

@@ -31,7 +31,7 @@ use self::folder::Lock;
 use self::journal::Journal;
 use self::screen::Screen;
 pub use self::space::FreeBytes;
-use self::space::{RESERVE_BYTES, Space};
+use self::space::{Ballast, Space};
 pub use self::spool::{Backlog, Spool};
 use crate::{Content, Settings, StreamFile, Summary};
 
@@ -67,6 +67,7 @@ pub struct Recording {
     _lock: Lock,
     screen: Screen,
     space: Space,
+    ballast: Option<Ballast>,
     /// None after a failure that may have left the files at odds with each other.
     derived: Option<Derived>,
     decoded_bytes: u64,
@@ -102,7 +103,7 @@ impl Recording {
         let create = || {
             fs::create_dir_all(folder)?;
             folder::clear(folder)?;
-            Space::new(folder, limits.free_bytes, 2 * RESERVE_BYTES).claim(1, 0)?;
+            Space::new(folder, limits.free_bytes).claim(1, 0)?;
             let (journal, lock) = Journal::create(&folder.join(paths::STREAM), settings)?;
             annotations.save(folder)?;
             Self::new(Archive::new(folder, settings)?, Some(journal), lock, limits)
@@ -147,12 +148,11 @@ impl Recording {
     }
 
     fn new(archive: Archive, journal: Option<Journal>, lock: Lock, limits: Limits) -> Result<Self> {
-        // A recording leaves room for its own recovery.
-        let reserve = RESERVE_BYTES * if journal.is_some() { 2 } else { 1 };
         Ok(Recording {
             derived: Some(Derived::create(&archive)?),
             screen: Screen::new(archive.settings(), limits.long_gaps),
-            space: Space::new(archive.folder(), limits.free_bytes, reserve),
+            space: Space::new(archive.folder(), limits.free_bytes),
+            ballast: journal.is_some().then(|| Ballast::stow(archive.folder())),
             archive,
             limits,
             journal,
@@ -199,6 +199,7 @@ impl Recording {
     /// Completes every file.
     pub fn finish(mut self) -> Result<Summary> {
         let folder = self.archive.folder().to_owned();
+        self.ballast = None;
         if let Some(Err(error)) = self.journal.take().map(Journal::close) {
             self.warn(format!("the disk may not have stored all of it: {error}"));
         }
@@ -261,7 +262,7 @@ impl Recording {
         self.archive.rewind();
         self.derived = Some(Derived::create(&self.archive)?);
         self.screen = Screen::new(source.settings(), self.limits.long_gaps);
-        self.space = Space::new(&folder, self.limits.free_bytes, RESERVE_BYTES);
+        self.space = Space::new(&folder, self.limits.free_bytes);
         self.stopped = false;
         // A failure here has left its warning, and `complete` knows if it spoilt the files.
         _ = source.play(|bytes| self.take(bytes), |_| ());

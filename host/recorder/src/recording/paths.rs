@@ -20,3 +20,5 @@ pub const ANNOTATIONS: &str = "annotations.json";
 pub const SETTINGS: &str = "settings.toml";
 /// The lowest and highest values of each stretch, for the viewer.
 pub const EXTREMES: &str = "extremes-v1";
+/// Room that is kept, while recording, for completing the files.
+pub const BALLAST: &str = ".ballast";

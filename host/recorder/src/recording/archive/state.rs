@@ -3,11 +3,13 @@
 use std::ops::Range;
 
 use spikelink_protocol::registers::Status;
+use spikelink_protocol::stream::{STATUS_INTERVAL_LOG2, TICK_HZ};
 
 use crate::{Content, Decoder, Event, Gap, Settings, Summary};
 
 /// Sooner than this, one time stamp's rounding would show in the mean rate.
 const SETTLED_S: f64 = 0.01;
+const REPORT_S: f64 = (1 << STATUS_INTERVAL_LOG2) as f64 / TICK_HZ as f64;
 
 /// What an [`Archive`](crate::Archive) holds at one moment.
 #[derive(Clone, Debug, Default)]
@@ -37,6 +39,8 @@ pub struct News {
     end_sample: Option<u64>,
     sample_rate_hz: Option<f64>,
     status: Option<Status>,
+    /// Status reports since the last data, which tell how long ago that was.
+    silent_reports: u32,
     pub(super) channels: usize,
 }
 
@@ -53,9 +57,14 @@ impl News {
                 self.gaps.push(gap);
                 (gap.start_sample, gap.start_s, gap.samples)
             }
-            Event::Status(status) => return self.status = Some(status.clone()),
+            Event::Status(status) => {
+                self.status = Some(status.clone());
+                self.silent_reports += 1;
+                return;
+            }
             _ => return,
         };
+        self.silent_reports = 0;
         self.end_sample = self.end_sample.max(Some(sample + length));
         if time_s > SETTLED_S && sample > 0 && matches!(event, Event::Samples(_)) {
             self.sample_rate_hz = Some(sample as f64 / time_s);
@@ -89,7 +98,8 @@ impl State {
         self.sample_rate_hz = news.sample_rate_hz.unwrap_or(self.sample_rate_hz);
         self.status = news.status.or(self.status.take());
         if let Some(end_sample) = news.end_sample {
-            (self.heard_samples, self.heard_s) = (end_sample, time_s);
+            let silence_s = f64::from(news.silent_reports.saturating_sub(1)) * REPORT_S;
+            (self.heard_samples, self.heard_s) = (end_sample, time_s - silence_s);
         }
         let since = ((time_s - self.heard_s) * self.sample_rate_hz) as u64;
         // Where the implant sends only spikes, silence is data.
