@@ -23,7 +23,7 @@ fn peak_memory_mb(process: u32) -> u64 {
 }
 
 #[test]
-#[ignore = "writes 15 GB"]
+#[ignore = "writes 16 GB"]
 fn an_hour_passes_4_gib_and_can_be_viewed_and_exported() {
     let (sandbox, samples) = (Sandbox::new(), (3600.0 * RATE_HZ).round() as u64);
     let spike = samples - 1234;

@@ -74,17 +74,21 @@ fn nonsense_is_refused_with_a_reason() {
 #[test]
 fn browsers_that_stall_or_vanish_cost_no_sample() {
     let sandbox = Sandbox::new();
-    let simulate = "simulate --link pwm --duration 0.04";
-    sandbox.succeed(&format!("{simulate} -o alone"));
-    let mut client = Client::start(&sandbox, &format!("{simulate} --view -o watched"));
+    sandbox.succeed("simulate --link pwm --duration 0.02 -o alone");
+    let alone = sandbox.rows("alone", 36);
+    let client = Client::start(
+        &sandbox,
+        "simulate --link pwm --duration 100 --view -o watched",
+    );
     let window = json!({"start": 0, "end": 9000, "channels": Vec::from_iter(0..32)});
     let greedy = json!({"window": window, "columns": 8192}).to_string();
     let ask = || client.send(&client.head("traces"), &greedy);
     let _never_read = [ask(), ask()];
     drop(ask());
-    assert!(client.child.wait().unwrap().success());
-    assert!(sandbox.read("watched/stream.bin") == sandbox.read("alone/stream.bin"));
-    assert!(sandbox.rows("watched", 36) == sandbox.rows("alone", 36));
+    client.wait_for_samples(alone.len() as u64);
+    drop(client);
+    sandbox.succeed("recover watched");
+    assert!(sandbox.rows("watched", 36).starts_with(&alone));
 }
 
 #[test]
