@@ -135,6 +135,9 @@ pub fn readings(archive: &Archive, live: Option<&Live>, sample: u64) -> Result<V
     let lost_ms = 1e3 * state.lost_samples as f64 / state.sample_rate_hz;
     match state.gaps {
         0 => readings.add("gaps", "none".into()),
+        gaps if lost_ms >= 1e3 => {
+            readings.judge("gaps", format!("{gaps}, {:.1} s", lost_ms / 1e3), true)
+        }
         gaps => readings.judge("gaps", format!("{gaps}, {lost_ms:.1} ms"), true),
     }
     if let Settings::Pwm(_) = archive.settings() {

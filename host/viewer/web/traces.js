@@ -3,6 +3,7 @@
 import { CELL } from "./api.js";
 import { canvas } from "./dom.js";
 import * as paint from "./paint.js";
+import { clamp } from "./view.js";
 
 /** @import {Gap, Traces} from "./api.js" */
 /** @import {View} from "./view.js" */
@@ -29,7 +30,8 @@ export function drawTraces(view, traces, gaps) {
     const colour = paint.channelColour(channel);
     if (view.state.content === "spikes") strip.box(paint.PANEL, paint.LEFT, y, strip.across, 1);
     /** @param {number} uv */
-    const height = (uv) => y - lane * Math.max(-REACH, Math.min(uv / view.laneUv, REACH));
+    const height = (uv) =>
+      clamp(y - lane * clamp(uv / view.laneUv, -REACH, REACH), strip.top - 4, strip.bottom + 4);
     drawLane(strip, cells, height, colour);
     const isSaturated = markSaturation(strip, cells, y, lane);
     if (index % every === 0) {

@@ -81,13 +81,20 @@ fn is_given(option: &Arg, matches: &ArgMatches) -> bool {
     matches.value_source(option.get_id().as_str()) == Some(ValueSource::CommandLine)
 }
 
+/// Such a value is always text: TOML would read 0x0055 as 85, and forget its leading zeros.
+fn is_hex(option: &Arg) -> bool {
+    option
+        .get_value_names()
+        .is_some_and(|names| names[0] == "HEX")
+}
+
 fn table(command: &Command, matches: &ArgMatches) -> Table {
     let entry = |option: &Arg| {
         let name = option
             .get_long()
             .filter(|name| !COMMAND_LINE_ONLY.contains(name))?;
         let texts = matches.get_raw(option.get_id().as_str())?;
-        let mut values = texts.map(|text| value(&text.to_string_lossy()));
+        let mut values = texts.map(|text| value(option, &text.to_string_lossy()));
         let value = match option.get_action() {
             ArgAction::SetTrue => Value::Boolean(true),
             ArgAction::Append => Value::Array(values.collect()),
@@ -106,10 +113,12 @@ fn table(command: &Command, matches: &ArgMatches) -> Table {
     table
 }
 
-/// A number only if it reads back as the same text, for `0055` is a pattern of sixteen chips.
-fn value(text: &str) -> Value {
+/// A number only if it reads back as the same text, for a channel may be named `007`.
+fn value(option: &Arg, text: &str) -> Value {
     let integer = text.parse().map(Value::Integer);
     let number = integer.or_else(|_| text.parse().map(Value::Float)).ok();
     let exact = number.filter(|number| read::word(number).is_some_and(|word| word == text));
-    exact.unwrap_or_else(|| text.into())
+    exact
+        .filter(|_| !is_hex(option))
+        .unwrap_or_else(|| text.into())
 }

@@ -10,7 +10,7 @@ use clap::{Arg, ArgAction, ArgMatches, Command};
 use encoding_rs::UTF_8;
 use toml::{Spanned, Value};
 
-use super::{COMMAND_LINE_ONLY, FORMAT_VERSION, OPTION, VERSION_KEY, is_given};
+use super::{COMMAND_LINE_ONLY, FORMAT_VERSION, OPTION, VERSION_KEY, is_given, is_hex};
 use crate::console;
 
 const MOST_BYTES: u64 = 1 << 20;
@@ -127,12 +127,8 @@ fn spell(option: &Arg, name: &str, value: &Value) -> Result<Vec<String>> {
             .context("expected true or false, without quotes")?;
         return Ok(Vec::from_iter(is_on.then(|| format!("--{name}"))));
     }
-    // TOML would read 0x55 as 85, and forget its leading zeros.
-    let is_hex = option
-        .get_value_names()
-        .is_some_and(|names| names[0] == "HEX");
     ensure!(
-        value.is_str() || !is_hex,
+        value.is_str() || !is_hex(option),
         "put hexadecimal digits in quotes"
     );
 

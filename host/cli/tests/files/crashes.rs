@@ -90,7 +90,7 @@ fn an_absurd_time_stamp_is_refused_and_what_came_before_is_kept() {
     for is_last in [false, true] {
         let sandbox = Sandbox::new();
         let mut stream = Stream::of(700, pattern);
-        stream.report().sample += (RATE_HZ * 3e6) as u64;
+        stream.report().sample += (RATE_HZ * 3e3) as u64;
         stream.report().play(if is_last { 0 } else { 70 }, pattern);
         stream.abandon(&sandbox.path("rec"));
 
@@ -105,7 +105,7 @@ fn an_absurd_time_stamp_is_refused_and_what_came_before_is_kept() {
         assert!(assert_whole(&sandbox, "rec") > 400);
 
         let output = sandbox.succeed("export rec --format csv -o a.csv");
-        assert!(String::from_utf8_lossy(&output.stderr).contains("clock jumps by 3000000 s"));
+        assert!(String::from_utf8_lossy(&output.stderr).contains("clock jumps by 3000 s"));
         assert_eq!(
             sandbox
                 .read("a.csv")

@@ -18,6 +18,17 @@ fn a_file_equals_its_options_and_a_recording_can_be_repeated_from_its_own() {
 }
 
 #[test]
+fn a_saved_sync_pattern_stays_hexadecimal() {
+    let sandbox = Sandbox::new();
+    sandbox.write("quiet.cs8", [0; 4000]);
+    let run = "simulate --iq quiet.cs8 --rate 8e6";
+    let raw = "--link fsk --raw --chip-rate 1e6 --sync-chips 5556 --frame-bits 8";
+    sandbox.succeed(&format!("{run} {raw} -o first"));
+    sandbox.succeed(&format!("{run} --settings first/settings.toml -o second"));
+    assert!(sandbox.tree("first") == sandbox.tree("second"));
+}
+
+#[test]
 fn a_file_may_be_saved_as_windows_does() {
     let sandbox = Sandbox::new();
     let text = format!("\u{feff}{}", RIG.replace('\n', "\r\n"));
