@@ -5,9 +5,9 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use spikelink_protocol::stream::Parser;
 use spikelink_recorder::{
-    Annotations, Limits, Receiver, Recording, Settings, Spool, Summary, Transport, paths,
+    Annotations, Decoder, Event, Limits, Receiver, Recording, Settings, Spool, Summary, Transport,
+    paths,
 };
 use spikelink_viewer::{Live, Viewer};
 
@@ -89,13 +89,15 @@ pub fn record(
     }
 
     let mut watch = DiskWatch::new(spool.backlog());
-    let mut clock = Clock::default();
+    // It tells the time however far the disk is behind. Errors are for the writer to report.
+    let mut clock = Decoder::new(settings);
     let received = receiver.record(|bytes| {
         let is_writing = spool.push(bytes);
         if let Some(warning) = watch.check() {
             progress.above(|| console::warn([warning]));
         }
-        let time_s = clock.read(bytes);
+        _ = clock.push(bytes, &mut |_: Event| Ok(()));
+        let time_s = clock.time_s();
         progress.describe(format!("recorded {time_s:.3} s"));
         if let Length::Expected(total_s) | Length::Limit(total_s) = length {
             progress.advance_to(time_s / total_s);
@@ -127,23 +129,6 @@ pub fn record(
         interrupt::wait();
     }
     Ok(())
-}
-
-/// The receiver's clock as the bytes arrive, however far the disk is behind.
-#[derive(Default)]
-struct Clock {
-    parser: Parser,
-    time_s: f64,
-}
-
-impl Clock {
-    fn read(&mut self, bytes: &[u8]) -> f64 {
-        self.parser.push(bytes);
-        while let Some(packet) = self.parser.next_packet() {
-            self.time_s = self.time_s.max(packet.time_s());
-        }
-        self.time_s
-    }
 }
 
 pub fn announce(viewer: &Viewer) {

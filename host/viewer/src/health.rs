@@ -40,10 +40,10 @@ impl Readings {
         self.judge(label, count.to_string(), count > 0);
     }
 
-    fn counter(&mut self, name: &str, count: u32) {
+    fn counter(&mut self, name: &str, count: u64) {
         // The only counter of something that goes right.
         if !name.eq_ignore_ascii_case(pwm::registers::PULSES.name) {
-            self.errors(name, count.into());
+            self.errors(name, count);
         }
     }
 
@@ -82,7 +82,7 @@ impl Readings {
         self.judge("buffer", format!("{percent:.1} % full"), percent > 50.0);
         for register in registers::ALL.iter().chain(settings.link().registers()) {
             if register.access == Access::Counter {
-                self.counter(register.name, status.get(*register));
+                self.counter(register.name, status.get(*register).into());
             }
         }
     }

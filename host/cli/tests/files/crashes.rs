@@ -117,6 +117,17 @@ fn an_absurd_time_stamp_is_refused_and_what_came_before_is_kept() {
 }
 
 #[test]
+fn a_clock_that_starts_late_and_wraps_is_no_jump() {
+    let (sandbox, mut stream) = (Sandbox::new(), Stream::default());
+    stream.first_tick = (1 << 48) - 100_000;
+    stream
+        .report()
+        .play(700, pattern)
+        .record(&sandbox.path("rec"));
+    assert_eq!(assert_whole(&sandbox, "rec"), 700);
+}
+
+#[test]
 fn many_shorter_jumps_are_refused_too() {
     let sandbox = Sandbox::new();
     let mut stream = Stream::of(700, pattern);

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use spikelink_protocol::registers::Status;
+use spikelink_protocol::registers::{RUN, Status};
 use spikelink_protocol::stream::{MAX_PAYLOAD_WORDS, Packet, kind};
 use spikelink_recorder::{Recording, Settings, Summary, paths};
 
@@ -35,6 +35,7 @@ pub fn pattern(sample: u64, channel: usize) -> i16 {
 pub struct Stream {
     pub bytes: Vec<u8>,
     pub sample: u64,
+    pub first_tick: u64,
     sequence: u16,
     lock: u8,
     frames: u32,
@@ -75,15 +76,24 @@ impl Stream {
         self
     }
 
-    /// The status of a receiver that has been stopped.
     pub fn report(&mut self) -> &mut Self {
-        self.send(kind::STATUS, &[0; Status::WORDS]);
+        self.status(true)
+    }
+
+    pub fn stop(&mut self) -> &mut Self {
+        self.status(false)
+    }
+
+    fn status(&mut self, is_running: bool) -> &mut Self {
+        let mut words = [0; Status::WORDS];
+        words[2 * usize::from(RUN.address)] = is_running.into();
+        self.send(kind::STATUS, &words);
         self
     }
 
     pub fn record(&mut self, folder: &Path) -> Summary {
         let mut recording = Recording::create(folder, &settings(), false).unwrap();
-        recording.push(&self.report().bytes).unwrap();
+        recording.push(&self.stop().bytes).unwrap();
         recording.finish().unwrap()
     }
 
@@ -100,7 +110,7 @@ impl Stream {
             sequence: self.sequence,
             dropped: 0,
             // A frame lasts 2812.5 ticks.
-            ticks: self.sample * 5625 / 2,
+            ticks: (self.first_tick + self.sample * 5625 / 2) % (1 << 48),
             payload,
         };
         self.bytes.extend(packet.to_bytes());

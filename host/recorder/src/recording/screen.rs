@@ -1,9 +1,8 @@
 //! Lost time is filled in, so one absurd time stamp could fill a disk. This turns it away.
 
 use anyhow::{Result, anyhow, ensure};
-use spikelink_protocol::stream::Parser;
 
-use crate::{Content, Event, Settings};
+use crate::{Content, Decoder, Event, Settings};
 
 /// How far the clock may run ahead of the bytes. A receiver reports its status even with no signal,
 /// so only a host that stops reading can use this up.
@@ -15,9 +14,9 @@ const MOST_SAMPLES_PER_S: f64 = 1e6;
 /// About a packet, so that little is refused along with the culprit.
 const STEP_BYTES: usize = 128;
 
-/// Reads a stream's clock ahead of the decoder.
+/// Reads a stream's clock ahead of the decoder whose events are written.
 pub struct Screen {
-    parser: Parser,
+    scout: Decoder,
     time_s: f64,
     silence_s: f64,
     longest_silence_s: f64,
@@ -27,7 +26,7 @@ pub struct Screen {
 impl Screen {
     pub fn new(settings: &Settings, long_gaps: bool) -> Screen {
         Screen {
-            parser: Parser::default(),
+            scout: Decoder::new(settings),
             time_s: 0.0,
             silence_s: 0.0,
             longest_silence_s: match long_gaps {
@@ -47,21 +46,20 @@ impl Screen {
     pub fn admit<'a>(&mut self, bytes: &'a [u8]) -> (&'a [u8], Result<()>) {
         for (index, step) in bytes.chunks(STEP_BYTES).enumerate() {
             self.silence_s = (self.silence_s - step.len() as f64 / LEAST_BYTES_PER_S).max(0.0);
-            self.parser.push(step);
-            while let Some(packet) = self.parser.next_packet() {
-                let jump_s = (packet.time_s() - self.time_s).max(0.0);
-                self.silence_s += jump_s;
-                if self.silence_s > self.longest_silence_s {
-                    let refusal = anyhow!(
-                        "the stream's clock jumps by {jump_s:.0} s at {:.3} s, and that gap is \
-                         too long to fill unasked; if it is real, run `spikelink recover` or \
-                         `export` with --long-gaps",
-                        self.time_s
-                    );
-                    return (&bytes[..index * STEP_BYTES], Err(refusal));
-                }
-                self.time_s = self.time_s.max(packet.time_s());
+            // The decoder that follows meets the same error, and reports it.
+            _ = self.scout.push(step, &mut |_: Event| Ok(()));
+            let jump_s = self.scout.time_s() - self.time_s;
+            self.silence_s += jump_s;
+            if self.silence_s > self.longest_silence_s {
+                let refusal = anyhow!(
+                    "the stream's clock jumps by {jump_s:.0} s at {:.3} s, and that gap is too \
+                     long to fill unasked; if it is real, run `spikelink recover` or `export` with \
+                     --long-gaps",
+                    self.time_s
+                );
+                return (&bytes[..index * STEP_BYTES], Err(refusal));
             }
+            self.time_s = self.scout.time_s();
         }
         (bytes, Ok(()))
     }
