@@ -120,11 +120,12 @@ def test_neo_reads_nex_samples(tone):
 
 
 def test_neo_reads_nex_spikes(spikes):
-    segment = neo.io.NeuroExplorerIO(spikes.export("nex")).read_segment(load_waveforms=True)
+    segment = neo.io.NeuroExplorerIO(spikes.export("nex")).read_segment(lazy=True)
     trains = {train.name: train for train in segment.spiketrains}
-    assert np.allclose(trains["CH3"].times.magnitude, spike_times(2), atol=1e-6)
-    assert np.allclose(trains["CH3_wf"].waveforms.rescale("uV").magnitude[:, 0, 4], -80, atol=1)
-    assert len(trains["CH2"]) == 0
+    assert np.allclose(trains["CH3"].load().times.magnitude, spike_times(2), atol=1e-6)
+    waveforms = trains["CH3_wf"].load(load_waveforms=True).waveforms
+    assert np.allclose(waveforms.rescale("uV").magnitude[:, 0, 4], -80, atol=1)
+    assert len(trains["CH2"].load()) == 0
 
 
 @pytest.mark.parametrize("kind", ["nex", "nex5"])
