@@ -25,6 +25,9 @@ pub const OPTIONS: &[&str] = &[
     "-Wno-MULTIDRIVEN",
     "--trace-depth",
     "1",
+    // Unsplit, the netlist is one function that takes many minutes to compile.
+    "--output-split-cfuncs",
+    "300",
 ];
 
 const LINE: &str = "front.tdc.capture.line";
