@@ -12,7 +12,11 @@ use crate::suite::Suite;
 const LEAST_LINE_PERCENT: f64 = 95.0;
 
 #[derive(clap::Args)]
-pub struct Options {}
+pub struct Options {
+    /// Leave out the toggles, which slow the simulation several times over
+    #[arg(long)]
+    lines_only: bool,
+}
 
 /// A point is known by its module and its place there, so that the boards which share a module pool
 /// their counts.
@@ -21,11 +25,11 @@ type Point = (String, usize, String);
 impl Options {
     pub fn run(&self, out: &Path) -> Result<()> {
         let models = catalogue::models();
-        let suite = Suite::build(
-            &out.join("coverage"),
-            &models,
-            &["--coverage-line", "--coverage-toggle"],
-        )?;
+        let mut options = vec!["--coverage-line"];
+        if !self.lines_only {
+            options.push("--coverage-toggle");
+        }
+        let suite = Suite::build(&out.join("coverage"), &models, &options)?;
         let counts = out.join("coverage/counts");
         _ = fs::remove_dir_all(&counts);
         fs::create_dir_all(&counts)?;
@@ -47,7 +51,9 @@ impl Options {
         fs::write(out.join("uncovered.txt"), missed)?;
 
         let line_percent = report("lines", &lines);
-        report("toggles", &toggles);
+        if !self.lines_only {
+            report("toggles", &toggles);
+        }
         println!(
             "Lines that never ran are in {}",
             out.join("uncovered.txt").display()
