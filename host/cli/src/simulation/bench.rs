@@ -23,7 +23,7 @@ pub struct BenchArgs {
     /// pwm: the speed of the FPGA's carry chain
     #[arg(long, default_value = "slow", value_parser = one_of(Corner::ALL, Corner::name))]
     corner: Corner,
-    /// Write every net to a VCD file, which takes about 20 MB a millisecond
+    /// Write every net to a VCD file, which takes about 40 MB a millisecond
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
     /// The part of the recording to trace
